@@ -1,0 +1,6251 @@
+# Generated from the routes. To update it: npm run openapi
+openapi: 3.1.0
+info:
+  title: Gatehouse
+  version: "1"
+  description: Try **POST /auth/register**, then **POST /auth/login**. Their examples work as they stand, and the login authorizes the calls that follow.
+  license:
+    name: MIT
+    identifier: MIT
+servers:
+  - url: /
+paths:
+  /auth/register:
+    post:
+      operationId: postAuthRegister
+      tags:
+        - Log in
+      summary: Register
+      description: Public.
+      security: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                email:
+                  anyOf:
+                    - description: At most 254 characters.
+                      example: ada@example.com
+                      type: string
+                      maxLength: 1016
+                    - type: "null"
+                username:
+                  anyOf:
+                    - description: At most 64 characters, and no @.
+                      example: ada
+                      type: string
+                      maxLength: 256
+                    - type: "null"
+                password:
+                  type: string
+                  minLength: 8
+                  format: password
+                  example: a long walk by the gate
+                name:
+                  anyOf:
+                    - type: string
+                      minLength: 1
+                      maxLength: 200
+                      example: Ada
+                    - type: "null"
+              required:
+                - password
+              additionalProperties: false
+              example:
+                email: ada@example.com
+                password: a long walk by the gate
+                name: Ada
+      responses:
+        "201":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/User"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`registration_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`email_taken`, `username_taken`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/login:
+    post:
+      operationId: postAuthLogin
+      tags:
+        - Log in
+      summary: Log in
+      description: Public.
+      security: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/LoginRequest"
+          application/x-www-form-urlencoded:
+            schema:
+              $ref: "#/components/schemas/LoginRequest"
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Login"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`invalid_credentials`, `mfa_required`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`account_disabled`, `email_not_verified`, `origin_not_allowed`, `access_denied`, `registration_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/refresh:
+    post:
+      operationId: postAuthRefresh
+      tags:
+        - Log in
+      summary: Get new tokens for a refresh token
+      description: |-
+        Each refresh token works once. Using it again later ends its session.
+
+        Public.
+      security: []
+      parameters: []
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/RefreshRequest"
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Login"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`invalid_refresh_token`, `refresh_token_reused`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`account_disabled`, `email_not_verified`, `origin_not_allowed`, `access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/logout:
+    post:
+      operationId: postAuthLogout
+      tags:
+        - Log in
+      summary: Log out
+      description: |-
+        Takes an access token, a refresh token or the cookie, and ends that session.
+
+        Public.
+      security:
+        - token: []
+        - {}
+      parameters: []
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/RefreshRequest"
+      responses:
+        "204":
+          description: Done.
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`, `invalid_refresh_token`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`origin_not_allowed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/check:
+    get:
+      operationId: getAuthCheck
+      tags:
+        - Log in
+      summary: Check a token
+      description: |-
+        For a proxy's forward authentication, the answer is also in the headers `X-Auth-Subject` and `X-Auth-Authorities`.
+
+        Needs any valid token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  sub:
+                    type: string
+                  authorities:
+                    readOnly: true
+                    type: array
+                    items:
+                      type: string
+                  expiresAt:
+                    format: date-time
+                    type: string
+                required:
+                  - sub
+                  - authorities
+                  - expiresAt
+                additionalProperties: false
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/profile:
+    get:
+      operationId: getAuthProfile
+      tags:
+        - Account
+      summary: Read your profile
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/User"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    patch:
+      operationId: patchAuthProfile
+      tags:
+        - Account
+      summary: Change your profile
+      description: |-
+        A field that is left out stays as it is, and `null` clears it.
+
+        Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                name:
+                  anyOf:
+                    - type: string
+                      minLength: 1
+                      maxLength: 200
+                      example: Ada
+                    - type: "null"
+                username:
+                  anyOf:
+                    - description: At most 64 characters, and no @.
+                      example: ada
+                      type: string
+                      maxLength: 256
+                    - type: "null"
+              additionalProperties: false
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/User"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`username_taken`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    delete:
+      operationId: deleteAuthProfile
+      tags:
+        - Account
+      summary: Delete your account
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                password:
+                  type: string
+                  minLength: 1
+                  format: password
+                  example: a long walk by the gate
+              additionalProperties: false
+      responses:
+        "204":
+          description: Done.
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`last_admin`, `conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/sessions:
+    get:
+      operationId: getAuthSessions
+      tags:
+        - Account
+      summary: List your sessions
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: query
+          name: limit
+          schema:
+            default: 20
+            type: integer
+            minimum: 1
+            maximum: 100
+        - in: query
+          name: cursor
+          schema:
+            description: The `nextCursor` of the page before.
+            type: string
+            minLength: 1
+            maxLength: 1024
+          description: The `nextCursor` of the page before.
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  items:
+                    type: array
+                    items:
+                      $ref: "#/components/schemas/Session"
+                  nextCursor:
+                    type:
+                      - string
+                      - "null"
+                required:
+                  - items
+                  - nextCursor
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/sessions/{id}:
+    delete:
+      operationId: deleteAuthSessionsId
+      tags:
+        - Account
+      summary: End one of your sessions
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: id
+          schema:
+            type: string
+          required: true
+      responses:
+        "204":
+          description: Done.
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/logout-all:
+    post:
+      operationId: postAuthLogoutAll
+      tags:
+        - Account
+      summary: End all your sessions
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      responses:
+        "204":
+          description: Done.
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/password:
+    get:
+      operationId: getAuthPassword
+      tags:
+        - Password and e-mail
+      summary: Whether you have a password
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  isSet:
+                    type: boolean
+                required:
+                  - isSet
+                additionalProperties: false
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    post:
+      operationId: postAuthPassword
+      tags:
+        - Password and e-mail
+      summary: Change your password
+      description: |-
+        Ends your other sessions.
+
+        Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                currentPassword:
+                  type: string
+                  minLength: 1
+                  format: password
+                  example: a long walk by the gate
+                newPassword:
+                  type: string
+                  minLength: 8
+                  format: password
+                  example: a long walk by the gate
+              required:
+                - newPassword
+              additionalProperties: false
+      responses:
+        "204":
+          description: Done.
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/password/forgot:
+    post:
+      operationId: postAuthPasswordForgot
+      tags:
+        - Password and e-mail
+      summary: Send a link that resets a password
+      description: |-
+        The answer is the same, in the same time, whether or not the address has an account.
+
+        Public.
+      security: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                email:
+                  description: At most 254 characters.
+                  example: ada@example.com
+                  type: string
+                  maxLength: 1016
+              required:
+                - email
+              additionalProperties: false
+      responses:
+        "202":
+          description: Done.
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/password/reset:
+    post:
+      operationId: postAuthPasswordReset
+      tags:
+        - Password and e-mail
+      summary: Set a password, with its link's token
+      description: |-
+        Ends all sessions.
+
+        Public.
+      security: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                token:
+                  type: string
+                  minLength: 1
+                  maxLength: 8192
+                newPassword:
+                  type: string
+                  minLength: 8
+                  format: password
+                  example: a long walk by the gate
+              required:
+                - token
+                - newPassword
+              additionalProperties: false
+      responses:
+        "204":
+          description: Done.
+        "400":
+          description: "`validation_failed`, `invalid_link_token`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/email:
+    post:
+      operationId: postAuthEmail
+      tags:
+        - Password and e-mail
+      summary: Change your e-mail
+      description: |-
+        It changes when the link that is sent to the new address is used.
+
+        Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                email:
+                  description: At most 254 characters.
+                  example: ada@example.org
+                  type: string
+                  maxLength: 1016
+                password:
+                  type: string
+                  minLength: 1
+                  format: password
+                  example: a long walk by the gate
+              required:
+                - email
+              additionalProperties: false
+      responses:
+        "202":
+          description: Done.
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`email_taken`, `conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/email/verify:
+    post:
+      operationId: postAuthEmailVerify
+      tags:
+        - Password and e-mail
+      summary: Confirm an e-mail, with its link's token
+      description: Public.
+      security: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                token:
+                  type: string
+                  minLength: 1
+                  maxLength: 8192
+              required:
+                - token
+              additionalProperties: false
+      responses:
+        "204":
+          description: Done.
+        "400":
+          description: "`validation_failed`, `invalid_link_token`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`email_taken`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/email/resend:
+    post:
+      operationId: postAuthEmailResend
+      tags:
+        - Password and e-mail
+      summary: Send the link that confirms an e-mail again
+      description: Public.
+      security: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                email:
+                  description: At most 254 characters.
+                  example: ada@example.com
+                  type: string
+                  maxLength: 1016
+              required:
+                - email
+              additionalProperties: false
+      responses:
+        "202":
+          description: Done.
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /admin:
+    get:
+      operationId: getAdmin
+      tags:
+        - Admin
+      summary: Greet an admin
+      description: Needs ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            text/plain:
+              schema:
+                type: string
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /admin/users:
+    get:
+      operationId: getAdminUsers
+      tags:
+        - Admin
+      summary: List users
+      description: |-
+        A page of a search may be short, or empty, and still have a `nextCursor`.
+
+        Needs ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: query
+          name: limit
+          schema:
+            default: 20
+            type: integer
+            minimum: 1
+            maximum: 100
+        - in: query
+          name: cursor
+          schema:
+            description: The `nextCursor` of the page before.
+            type: string
+            minLength: 1
+            maxLength: 1024
+          description: The `nextCursor` of the page before.
+        - in: query
+          name: q
+          schema:
+            description: The start of an e-mail or a username. With `*` in front, any part of those or of the name, which is slower.
+            type: string
+            minLength: 1
+            maxLength: 254
+          description: The start of an e-mail or a username. With `*` in front, any part of those or of the name, which is slower.
+        - in: query
+          name: role
+          schema:
+            type: string
+            enum:
+              - USER
+              - ADMIN
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  items:
+                    type: array
+                    items:
+                      $ref: "#/components/schemas/User"
+                  nextCursor:
+                    type:
+                      - string
+                      - "null"
+                required:
+                  - items
+                  - nextCursor
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    post:
+      operationId: postAdminUsers
+      tags:
+        - Admin
+      summary: Make a user
+      description: Needs ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                email:
+                  anyOf:
+                    - description: At most 254 characters.
+                      example: ada@example.com
+                      type: string
+                      maxLength: 1016
+                    - type: "null"
+                username:
+                  anyOf:
+                    - description: At most 64 characters, and no @.
+                      example: ada
+                      type: string
+                      maxLength: 256
+                    - type: "null"
+                password:
+                  type: string
+                  minLength: 8
+                  format: password
+                  example: a long walk by the gate
+                name:
+                  anyOf:
+                    - type: string
+                      minLength: 1
+                      maxLength: 200
+                      example: Ada
+                    - type: "null"
+                role:
+                  default: USER
+                  type: string
+                  enum:
+                    - USER
+                    - ADMIN
+              required:
+                - password
+              additionalProperties: false
+              example:
+                email: bob@example.com
+                password: a long walk by the gate
+                role: USER
+      responses:
+        "201":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/User"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`email_taken`, `username_taken`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /admin/users/{id}:
+    get:
+      operationId: getAdminUsersId
+      tags:
+        - Admin
+      summary: Read a user
+      description: Needs ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: id
+          schema:
+            type: string
+          required: true
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/User"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    patch:
+      operationId: patchAdminUsersId
+      tags:
+        - Admin
+      summary: Change a user
+      description: |-
+        A change of role and a disabling end the user's sessions.
+
+        Needs ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: id
+          schema:
+            type: string
+          required: true
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                role:
+                  type: string
+                  enum:
+                    - USER
+                    - ADMIN
+                disabled:
+                  type: boolean
+                name:
+                  anyOf:
+                    - type: string
+                      minLength: 1
+                      maxLength: 200
+                      example: Ada
+                    - type: "null"
+              additionalProperties: false
+              example:
+                role: ADMIN
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/User"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`last_admin`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    delete:
+      operationId: deleteAdminUsersId
+      tags:
+        - Admin
+      summary: Delete a user
+      description: Needs ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: id
+          schema:
+            type: string
+          required: true
+      responses:
+        "204":
+          description: Done.
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`last_admin`, `conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /admin/users/{id}/sessions:
+    delete:
+      operationId: deleteAdminUsersIdSessions
+      tags:
+        - Admin
+      summary: End a user's sessions
+      description: Needs ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: id
+          schema:
+            type: string
+          required: true
+      responses:
+        "204":
+          description: Done.
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /admin/audit:
+    get:
+      operationId: getAdminAudit
+      tags:
+        - Admin
+      summary: Read the audit log, newest first
+      description: Needs ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: query
+          name: limit
+          schema:
+            default: 20
+            type: integer
+            minimum: 1
+            maximum: 100
+        - in: query
+          name: cursor
+          schema:
+            description: The `nextCursor` of the page before.
+            type: string
+            minLength: 1
+            maxLength: 1024
+          description: The `nextCursor` of the page before.
+        - in: query
+          name: event
+          schema:
+            type: string
+            minLength: 1
+            maxLength: 64
+        - in: query
+          name: userId
+          schema:
+            description: As the actor or as the subject.
+            type: string
+            minLength: 1
+            maxLength: 512
+          description: As the actor or as the subject.
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  items:
+                    type: array
+                    items:
+                      $ref: "#/components/schemas/AuditEvent"
+                  nextCursor:
+                    type:
+                      - string
+                      - "null"
+                required:
+                  - items
+                  - nextCursor
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /.well-known/jwks.json:
+    get:
+      operationId: getWellKnownJwksJson
+      tags:
+        - Keys
+      summary: The public keys that verify tokens
+      description: |-
+        With a shared secret the set is empty.
+
+        Public.
+      security: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  keys:
+                    type: array
+                    items:
+                      $ref: "#/components/schemas/Jwk"
+                required:
+                  - keys
+                additionalProperties: false
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /admin/keys/rotate:
+    post:
+      operationId: postAdminKeysRotate
+      tags:
+        - Keys
+      summary: Rotate the signing key
+      description: |-
+        Nobody is logged out, unless `revoke` replaces every key at once after a leak.
+
+        Needs ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                revoke:
+                  default: false
+                  type: boolean
+              additionalProperties: false
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  kid:
+                    type: string
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/mfa:
+    get:
+      operationId: getAuthMfa
+      tags:
+        - Second factor
+      summary: Whether you have a second factor
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  totp:
+                    type: boolean
+                  recoveryCodesLeft:
+                    type: integer
+                    minimum: -9007199254740991
+                    maximum: 9007199254740991
+                required:
+                  - totp
+                  - recoveryCodesLeft
+                additionalProperties: false
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/mfa/totp:
+    post:
+      operationId: postAuthMfaTotp
+      tags:
+        - Second factor
+      summary: Get a secret for an authenticator app
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                password:
+                  type: string
+                  minLength: 1
+                  format: password
+                  example: a long walk by the gate
+              additionalProperties: false
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  secret:
+                    type: string
+                  uri:
+                    type: string
+                  qrCode:
+                    type: string
+                    description: "The `uri`, as a data: URL of an image."
+                required:
+                  - secret
+                  - uri
+                  - qrCode
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    delete:
+      operationId: deleteAuthMfaTotp
+      tags:
+        - Second factor
+      summary: Turn the second factor off
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                password:
+                  type: string
+                  minLength: 1
+                  format: password
+                  example: a long walk by the gate
+                code:
+                  type: string
+                  minLength: 1
+                  maxLength: 64
+                  description: The app's six digits, or a recovery code.
+                  example: "123456"
+              required:
+                - code
+              additionalProperties: false
+      responses:
+        "204":
+          description: Done.
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`, `invalid_mfa_code`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/mfa/totp/confirm:
+    post:
+      operationId: postAuthMfaTotpConfirm
+      tags:
+        - Second factor
+      summary: Turn the second factor on
+      description: |-
+        Ends your other sessions.
+
+        Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                code:
+                  type: string
+                  minLength: 1
+                  maxLength: 64
+                  description: The app's six digits, or a recovery code.
+                  example: "123456"
+              required:
+                - code
+              additionalProperties: false
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  recoveryCodes:
+                    type: array
+                    items:
+                      type: string
+                required:
+                  - recoveryCodes
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`, `invalid_mfa_code`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/mfa/verify:
+    post:
+      operationId: postAuthMfaVerify
+      tags:
+        - Second factor
+      summary: Finish a login with a code
+      description: Public.
+      security: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                mfaToken:
+                  type: string
+                  minLength: 1
+                  maxLength: 8192
+                code:
+                  type: string
+                  minLength: 1
+                  maxLength: 64
+                  description: The app's six digits, or a recovery code.
+                  example: "123456"
+                useCookie:
+                  description: Puts the refresh token in an HttpOnly cookie, and not in the answer.
+                  example: false
+                  type:
+                    - boolean
+                    - string
+              required:
+                - mfaToken
+                - code
+              additionalProperties: false
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Login"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`invalid_mfa_code`, `invalid_credentials`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`account_disabled`, `email_not_verified`, `origin_not_allowed`, `access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /admin/users/{id}/mfa:
+    delete:
+      operationId: deleteAdminUsersIdMfa
+      tags:
+        - Second factor
+      summary: Remove the second factor of a user who is locked out
+      description: Needs ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: id
+          schema:
+            type: string
+          required: true
+      responses:
+        "204":
+          description: Done.
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/passkeys:
+    get:
+      operationId: getAuthPasskeys
+      tags:
+        - Passkeys
+      summary: List your passkeys
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: query
+          name: limit
+          schema:
+            default: 20
+            type: integer
+            minimum: 1
+            maximum: 100
+        - in: query
+          name: cursor
+          schema:
+            description: The `nextCursor` of the page before.
+            type: string
+            minLength: 1
+            maxLength: 1024
+          description: The `nextCursor` of the page before.
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  items:
+                    type: array
+                    items:
+                      $ref: "#/components/schemas/Passkey"
+                  nextCursor:
+                    type:
+                      - string
+                      - "null"
+                required:
+                  - items
+                  - nextCursor
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    post:
+      operationId: postAuthPasskeys
+      tags:
+        - Passkeys
+      summary: Add a passkey
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                name:
+                  default: Passkey
+                  type: string
+                  minLength: 1
+                  maxLength: 100
+                  example: Laptop
+                credential:
+                  type: object
+                  properties:
+                    id:
+                      type: string
+                      maxLength: 1400
+                      pattern: ^[\w-]+$
+                    rawId:
+                      type: string
+                      pattern: ^[\w-]+$
+                    type:
+                      type: string
+                      const: public-key
+                    response:
+                      type: object
+                      properties:
+                        clientDataJSON:
+                          type: string
+                          pattern: ^[\w-]+$
+                        attestationObject:
+                          type: string
+                          pattern: ^[\w-]+$
+                      required:
+                        - clientDataJSON
+                        - attestationObject
+                  required:
+                    - id
+                    - rawId
+                    - type
+                    - response
+                  description: The browser's PublicKeyCredential, as JSON.
+              required:
+                - credential
+              additionalProperties: false
+      responses:
+        "201":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Passkey"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/passkeys/options:
+    post:
+      operationId: postAuthPasskeysOptions
+      tags:
+        - Passkeys
+      summary: Start adding a passkey
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                password:
+                  type: string
+                  minLength: 1
+                  format: password
+                  example: a long walk by the gate
+              additionalProperties: false
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                description: For the browser's `navigator.credentials`, as JSON.
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/passkeys/login/options:
+    post:
+      operationId: postAuthPasskeysLoginOptions
+      tags:
+        - Passkeys
+      summary: Start a login with a passkey
+      description: Public.
+      security: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                description: For the browser's `navigator.credentials`, as JSON.
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/passkeys/login:
+    post:
+      operationId: postAuthPasskeysLogin
+      tags:
+        - Passkeys
+      summary: Log in with a passkey
+      description: Public.
+      security: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                credential:
+                  type: object
+                  properties:
+                    id:
+                      type: string
+                      maxLength: 1400
+                      pattern: ^[\w-]+$
+                    rawId:
+                      type: string
+                      pattern: ^[\w-]+$
+                    type:
+                      type: string
+                      const: public-key
+                    response:
+                      type: object
+                      properties:
+                        clientDataJSON:
+                          type: string
+                          pattern: ^[\w-]+$
+                        authenticatorData:
+                          type: string
+                          pattern: ^[\w-]+$
+                        signature:
+                          type: string
+                          pattern: ^[\w-]+$
+                        userHandle:
+                          type: string
+                          pattern: ^[\w-]+$
+                      required:
+                        - clientDataJSON
+                        - authenticatorData
+                        - signature
+                        - userHandle
+                  required:
+                    - id
+                    - rawId
+                    - type
+                    - response
+                  description: The browser's PublicKeyCredential, as JSON.
+                useCookie:
+                  description: Puts the refresh token in an HttpOnly cookie, and not in the answer.
+                  example: false
+                  type:
+                    - boolean
+                    - string
+                tenant:
+                  type: string
+                  minLength: 1
+                  maxLength: 63
+              required:
+                - credential
+              additionalProperties: false
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Login"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`invalid_credentials`, `mfa_required`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`account_disabled`, `email_not_verified`, `origin_not_allowed`, `access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/passkeys/{id}:
+    patch:
+      operationId: patchAuthPasskeysId
+      tags:
+        - Passkeys
+      summary: Rename a passkey
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: id
+          schema:
+            type: string
+          required: true
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                name:
+                  type: string
+                  minLength: 1
+                  maxLength: 100
+                  example: Laptop
+              required:
+                - name
+              additionalProperties: false
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Passkey"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    delete:
+      operationId: deleteAuthPasskeysId
+      tags:
+        - Passkeys
+      summary: Remove a passkey
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: id
+          schema:
+            type: string
+          required: true
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                password:
+                  type: string
+                  minLength: 1
+                  format: password
+                  example: a long walk by the gate
+              additionalProperties: false
+      responses:
+        "204":
+          description: Done.
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/oidc:
+    get:
+      operationId: getAuthOidc
+      tags:
+        - Outside providers
+      summary: List the outside providers
+      description: Public.
+      security: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  items:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        name:
+                          type: string
+                      required:
+                        - name
+                      additionalProperties: false
+                  nextCursor:
+                    type:
+                      - string
+                      - "null"
+                required:
+                  - items
+                  - nextCursor
+                additionalProperties: false
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/oidc/{name}:
+    get:
+      operationId: getAuthOidcName
+      tags:
+        - Outside providers
+      summary: Send a browser to sign in at a provider
+      description: Public.
+      security: []
+      parameters:
+        - in: path
+          name: name
+          schema:
+            type: string
+          required: true
+        - in: query
+          name: returnTo
+          schema:
+            description: "Where the browser ends up: with the refresh cookie, or else with `#mfaToken=…` or `#error=REASON`."
+            example: /ui/account
+            type: string
+            minLength: 1
+            maxLength: 2000
+          description: "Where the browser ends up: with the refresh cookie, or else with `#mfaToken=…` or `#error=REASON`."
+      responses:
+        "302":
+          description: Done.
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "502":
+          description: "`upstream_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/oidc/{name}/callback:
+    get:
+      operationId: getAuthOidcNameCallback
+      tags:
+        - Outside providers
+      summary: Where the provider sends the browser back to
+      description: Public.
+      security: []
+      parameters:
+        - in: path
+          name: name
+          schema:
+            type: string
+          required: true
+        - in: query
+          name: state
+          schema:
+            type: string
+            minLength: 1
+            maxLength: 8192
+          required: true
+      responses:
+        "302":
+          description: Done.
+        "400":
+          description: "`validation_failed`, `invalid_link_token`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/identities:
+    get:
+      operationId: getAuthIdentities
+      tags:
+        - Outside providers
+      summary: List the providers that you have linked
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: query
+          name: limit
+          schema:
+            default: 20
+            type: integer
+            minimum: 1
+            maximum: 100
+        - in: query
+          name: cursor
+          schema:
+            description: The `nextCursor` of the page before.
+            type: string
+            minLength: 1
+            maxLength: 1024
+          description: The `nextCursor` of the page before.
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  items:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        provider:
+                          type: string
+                        createdAt:
+                          format: date-time
+                          type: string
+                      required:
+                        - provider
+                        - createdAt
+                      additionalProperties: false
+                  nextCursor:
+                    type:
+                      - string
+                      - "null"
+                required:
+                  - items
+                  - nextCursor
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/oidc/{name}/link:
+    post:
+      operationId: postAuthOidcNameLink
+      tags:
+        - Outside providers
+      summary: Start linking a provider
+      description: |-
+        Send the same browser to the `url` that comes back.
+
+        Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: name
+          schema:
+            type: string
+          required: true
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                password:
+                  type: string
+                  minLength: 1
+                  format: password
+                  example: a long walk by the gate
+                returnTo:
+                  description: "Where the browser ends up: with the refresh cookie, or else with `#mfaToken=…` or `#error=REASON`."
+                  example: /ui/account
+                  type: string
+                  minLength: 1
+                  maxLength: 2000
+              additionalProperties: false
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  url:
+                    type: string
+                required:
+                  - url
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`, `origin_not_allowed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "502":
+          description: "`upstream_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    delete:
+      operationId: deleteAuthOidcNameLink
+      tags:
+        - Outside providers
+      summary: Unlink a provider
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: name
+          schema:
+            type: string
+          required: true
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                password:
+                  type: string
+                  minLength: 1
+                  format: password
+                  example: a long walk by the gate
+              additionalProperties: false
+      responses:
+        "204":
+          description: Done.
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /oauth/token:
+    post:
+      operationId: postOauthToken
+      tags:
+        - OAuth 2.0
+      summary: Get a token
+      description: |-
+        The client authenticates by HTTP Basic, or in the form.
+
+        Public.
+      security: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/x-www-form-urlencoded:
+            schema:
+              type: object
+              properties:
+                client_id:
+                  type: string
+                client_secret:
+                  type: string
+                grant_type:
+                  type: string
+                  example: client_credentials
+                scope:
+                  type: string
+                username:
+                  type: string
+                password:
+                  type: string
+                refresh_token:
+                  type: string
+              required:
+                - grant_type
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  access_token:
+                    type: string
+                  token_type:
+                    type: string
+                    const: Bearer
+                  expires_in:
+                    type: integer
+                    minimum: -9007199254740991
+                    maximum: 9007199254740991
+                  scope:
+                    type: string
+                  refresh_token:
+                    type: string
+                required:
+                  - access_token
+                  - token_type
+                  - expires_in
+                  - scope
+                additionalProperties: false
+        "400":
+          description: Refused.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OAuthError"
+        default:
+          description: Refused.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OAuthError"
+  /oauth/revoke:
+    post:
+      operationId: postOauthRevoke
+      tags:
+        - OAuth 2.0
+      summary: Revoke a token
+      description: |-
+        The client authenticates by HTTP Basic, or in the form.
+
+        Public.
+      security: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/x-www-form-urlencoded:
+            schema:
+              type: object
+              properties:
+                client_id:
+                  type: string
+                client_secret:
+                  type: string
+                token:
+                  type: string
+              required:
+                - token
+      responses:
+        "200":
+          description: Done.
+        "400":
+          description: Refused.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OAuthError"
+        default:
+          description: Refused.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OAuthError"
+  /oauth/introspect:
+    post:
+      operationId: postOauthIntrospect
+      tags:
+        - OAuth 2.0
+      summary: Ask whether a token is active
+      description: |-
+        The client authenticates by HTTP Basic, or in the form.
+
+        Public.
+      security: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/x-www-form-urlencoded:
+            schema:
+              type: object
+              properties:
+                client_id:
+                  type: string
+                client_secret:
+                  type: string
+                token:
+                  type: string
+              required:
+                - token
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  active:
+                    type: boolean
+                required:
+                  - active
+                additionalProperties: {}
+        "400":
+          description: Refused.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OAuthError"
+        default:
+          description: Refused.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OAuthError"
+  /.well-known/oauth-authorization-server:
+    get:
+      operationId: getWellKnownOauthAuthorizationServer
+      tags:
+        - OAuth 2.0
+      summary: The server's OAuth metadata
+      description: Public.
+      security: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  issuer:
+                    type: string
+                required:
+                  - issuer
+                additionalProperties: {}
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /.well-known/openid-configuration:
+    get:
+      operationId: getWellKnownOpenidConfiguration
+      tags:
+        - OAuth 2.0
+      summary: The server's OAuth metadata
+      description: Public.
+      security: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  issuer:
+                    type: string
+                required:
+                  - issuer
+                additionalProperties: {}
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /admin/clients:
+    get:
+      operationId: getAdminClients
+      tags:
+        - OAuth 2.0
+      summary: List OAuth clients
+      description: Needs ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: query
+          name: limit
+          schema:
+            default: 20
+            type: integer
+            minimum: 1
+            maximum: 100
+        - in: query
+          name: cursor
+          schema:
+            description: The `nextCursor` of the page before.
+            type: string
+            minLength: 1
+            maxLength: 1024
+          description: The `nextCursor` of the page before.
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  items:
+                    type: array
+                    items:
+                      $ref: "#/components/schemas/Client"
+                  nextCursor:
+                    type:
+                      - string
+                      - "null"
+                required:
+                  - items
+                  - nextCursor
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    post:
+      operationId: postAdminClients
+      tags:
+        - OAuth 2.0
+      summary: Make a client
+      description: Needs ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                name:
+                  type: string
+                  minLength: 1
+                  maxLength: 200
+                grants:
+                  type: array
+                  items:
+                    type: string
+                    enum:
+                      - client_credentials
+                      - password
+                      - refresh_token
+                scopes:
+                  maxItems: 50
+                  type: array
+                  items:
+                    type: string
+                    pattern: ^(?=.*[a-z])[!#-[\]-~]{1,64}$
+                audience:
+                  type: string
+                  minLength: 1
+                  maxLength: 200
+                accessTokenTtl:
+                  description: Seconds.
+                  type: integer
+                  minimum: 1
+                  maximum: 315360000
+                refreshTokenTtl:
+                  description: Seconds.
+                  type: integer
+                  minimum: 1
+                  maximum: 315360000
+                clientSecret:
+                  type: string
+                  pattern: ^[ -~]{32,256}$
+              required:
+                - name
+                - grants
+                - scopes
+              additionalProperties: false
+              example:
+                name: Reports
+                grants:
+                  - client_credentials
+                scopes:
+                  - resource.read
+      responses:
+        "201":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  clientId:
+                    type: string
+                  name:
+                    type: string
+                  grants:
+                    type: array
+                    items:
+                      type: string
+                  scopes:
+                    type: array
+                    items:
+                      type: string
+                  audience:
+                    type:
+                      - string
+                      - "null"
+                  accessTokenTtl:
+                    anyOf:
+                      - type: integer
+                        minimum: -9007199254740991
+                        maximum: 9007199254740991
+                      - type: "null"
+                  refreshTokenTtl:
+                    anyOf:
+                      - type: integer
+                        minimum: -9007199254740991
+                        maximum: 9007199254740991
+                      - type: "null"
+                  createdAt:
+                    format: date-time
+                    type: string
+                  clientSecret:
+                    type: string
+                    description: Shown only this once.
+                required:
+                  - clientId
+                  - name
+                  - grants
+                  - scopes
+                  - audience
+                  - accessTokenTtl
+                  - refreshTokenTtl
+                  - createdAt
+                  - clientSecret
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /admin/clients/{id}:
+    get:
+      operationId: getAdminClientsId
+      tags:
+        - OAuth 2.0
+      summary: Read a client
+      description: Needs ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: id
+          schema:
+            type: string
+          required: true
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Client"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    delete:
+      operationId: deleteAdminClientsId
+      tags:
+        - OAuth 2.0
+      summary: Delete a client, and end its tokens
+      description: Needs ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: id
+          schema:
+            type: string
+          required: true
+      responses:
+        "204":
+          description: Done.
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /admin/clients/{id}/secret:
+    post:
+      operationId: postAdminClientsIdSecret
+      tags:
+        - OAuth 2.0
+      summary: Replace a client's secret
+      description: |-
+        The old one stops working at once. Tokens that were issued live on.
+
+        Needs ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: id
+          schema:
+            type: string
+          required: true
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                clientSecret:
+                  type: string
+                  pattern: ^[ -~]{32,256}$
+              additionalProperties: false
+              example: {}
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  clientId:
+                    type: string
+                  name:
+                    type: string
+                  grants:
+                    type: array
+                    items:
+                      type: string
+                  scopes:
+                    type: array
+                    items:
+                      type: string
+                  audience:
+                    type:
+                      - string
+                      - "null"
+                  accessTokenTtl:
+                    anyOf:
+                      - type: integer
+                        minimum: -9007199254740991
+                        maximum: 9007199254740991
+                      - type: "null"
+                  refreshTokenTtl:
+                    anyOf:
+                      - type: integer
+                        minimum: -9007199254740991
+                        maximum: 9007199254740991
+                      - type: "null"
+                  createdAt:
+                    format: date-time
+                    type: string
+                  clientSecret:
+                    type: string
+                    description: Shown only this once.
+                required:
+                  - clientId
+                  - name
+                  - grants
+                  - scopes
+                  - audience
+                  - accessTokenTtl
+                  - refreshTokenTtl
+                  - createdAt
+                  - clientSecret
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /tenants:
+    post:
+      operationId: postTenants
+      tags:
+        - Tenants
+      summary: Make a tenant, and become its owner
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                slug:
+                  type: string
+                  minLength: 1
+                  maxLength: 63
+                  pattern: ^[a-z\d]+(-[a-z\d]+)*$
+                  example: acme
+                name:
+                  type: string
+                  minLength: 1
+                  maxLength: 200
+                  example: Acme
+              required:
+                - slug
+                - name
+              additionalProperties: false
+      responses:
+        "201":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Tenant"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    get:
+      operationId: getTenants
+      tags:
+        - Tenants
+      summary: List your tenants
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: query
+          name: limit
+          schema:
+            default: 20
+            type: integer
+            minimum: 1
+            maximum: 100
+        - in: query
+          name: cursor
+          schema:
+            description: The `nextCursor` of the page before.
+            type: string
+            minLength: 1
+            maxLength: 1024
+          description: The `nextCursor` of the page before.
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  items:
+                    type: array
+                    items:
+                      $ref: "#/components/schemas/Tenant"
+                  nextCursor:
+                    type:
+                      - string
+                      - "null"
+                required:
+                  - items
+                  - nextCursor
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/tenant:
+    post:
+      operationId: postAuthTenant
+      tags:
+        - Tenants
+      summary: Switch this session to a tenant, or with null to none
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                tenant:
+                  anyOf:
+                    - type: string
+                      minLength: 1
+                      maxLength: 63
+                    - type: "null"
+              required:
+                - tenant
+              additionalProperties: false
+              example:
+                tenant: acme
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Login"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /tenants/{slug}:
+    delete:
+      operationId: deleteTenantsSlug
+      tags:
+        - Tenants
+      summary: Close a tenant that has no other member
+      description: Needs a user's own token and the role OWNER in the tenant.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: slug
+          schema:
+            type: string
+          required: true
+      responses:
+        "204":
+          description: Done.
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /tenants/{slug}/members:
+    get:
+      operationId: getTenantsSlugMembers
+      tags:
+        - Tenants
+      summary: List a tenant's members
+      description: Needs a user's own token and membership of the tenant.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: slug
+          schema:
+            type: string
+          required: true
+        - in: query
+          name: limit
+          schema:
+            default: 20
+            type: integer
+            minimum: 1
+            maximum: 100
+        - in: query
+          name: cursor
+          schema:
+            description: The `nextCursor` of the page before.
+            type: string
+            minLength: 1
+            maxLength: 1024
+          description: The `nextCursor` of the page before.
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  items:
+                    type: array
+                    items:
+                      $ref: "#/components/schemas/TenantMember"
+                  nextCursor:
+                    type:
+                      - string
+                      - "null"
+                required:
+                  - items
+                  - nextCursor
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    post:
+      operationId: postTenantsSlugMembers
+      tags:
+        - Tenants
+      summary: Add a member
+      description: Needs a user's own token and the role OWNER in the tenant.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: slug
+          schema:
+            type: string
+          required: true
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                email:
+                  type: string
+                  maxLength: 1016
+                username:
+                  type: string
+                  maxLength: 1016
+                role:
+                  default: MEMBER
+                  type: string
+                  enum:
+                    - OWNER
+                    - MEMBER
+              additionalProperties: false
+              example:
+                username: bob
+                role: MEMBER
+      responses:
+        "201":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/TenantMember"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /tenants/{slug}/members/{userId}:
+    patch:
+      operationId: patchTenantsSlugMembersUserId
+      tags:
+        - Tenants
+      summary: Change a member's role
+      description: Needs a user's own token and the role OWNER in the tenant.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: slug
+          schema:
+            type: string
+          required: true
+        - in: path
+          name: userId
+          schema:
+            type: string
+          required: true
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                role:
+                  type: string
+                  enum:
+                    - OWNER
+                    - MEMBER
+              required:
+                - role
+              additionalProperties: false
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/TenantMember"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    delete:
+      operationId: deleteTenantsSlugMembersUserId
+      tags:
+        - Tenants
+      summary: Leave, or as an owner remove a member
+      description: Needs a user's own token and membership of the tenant.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: slug
+          schema:
+            type: string
+          required: true
+        - in: path
+          name: userId
+          schema:
+            type: string
+          required: true
+      responses:
+        "204":
+          description: Done.
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /api/library/book:
+    get:
+      operationId: getApiLibraryBook
+      tags:
+        - Library example
+      summary: List books
+      description: Needs USER or ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: query
+          name: limit
+          schema:
+            default: 20
+            type: integer
+            minimum: 1
+            maximum: 100
+        - in: query
+          name: cursor
+          schema:
+            description: The `nextCursor` of the page before.
+            type: string
+            minLength: 1
+            maxLength: 1024
+          description: The `nextCursor` of the page before.
+        - in: query
+          name: isbn
+          schema:
+            type: string
+            minLength: 1
+            maxLength: 32
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  items:
+                    type: array
+                    items:
+                      $ref: "#/components/schemas/Book"
+                  nextCursor:
+                    type:
+                      - string
+                      - "null"
+                required:
+                  - items
+                  - nextCursor
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    post:
+      operationId: postApiLibraryBook
+      tags:
+        - Library example
+      summary: Add a book
+      description: Needs USER or ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                name:
+                  type: string
+                  minLength: 1
+                  maxLength: 200
+                  example: Frankenstein
+                isbn:
+                  type: string
+                  minLength: 1
+                  maxLength: 32
+                  example: "9780141439471"
+                authorId:
+                  type: string
+                  minLength: 1
+                  maxLength: 64
+              required:
+                - name
+                - isbn
+                - authorId
+              additionalProperties: false
+      responses:
+        "201":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Book"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /api/library/book/lend:
+    post:
+      operationId: postApiLibraryBookLend
+      tags:
+        - Library example
+      summary: Lend a book
+      description: Needs USER or ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                bookId:
+                  type: string
+                  minLength: 1
+                  maxLength: 64
+                memberId:
+                  type: string
+                  minLength: 1
+                  maxLength: 64
+              required:
+                - bookId
+                - memberId
+              additionalProperties: false
+      responses:
+        "201":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Book"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /api/library/book/return:
+    post:
+      operationId: postApiLibraryBookReturn
+      tags:
+        - Library example
+      summary: Take a book back
+      description: Needs USER or ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                bookId:
+                  type: string
+                  minLength: 1
+                  maxLength: 64
+                memberId:
+                  type: string
+                  minLength: 1
+                  maxLength: 64
+              required:
+                - bookId
+                - memberId
+              additionalProperties: false
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Book"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /api/library/book/{id}:
+    get:
+      operationId: getApiLibraryBookId
+      tags:
+        - Library example
+      summary: Read a book
+      description: Needs USER or ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: id
+          schema:
+            type: string
+          required: true
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Book"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    delete:
+      operationId: deleteApiLibraryBookId
+      tags:
+        - Library example
+      summary: Delete a book
+      description: Needs USER or ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: id
+          schema:
+            type: string
+          required: true
+      responses:
+        "204":
+          description: Done.
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /api/library/author:
+    get:
+      operationId: getApiLibraryAuthor
+      tags:
+        - Library example
+      summary: List authors
+      description: Needs (USER or ADMIN) and ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: query
+          name: limit
+          schema:
+            default: 20
+            type: integer
+            minimum: 1
+            maximum: 100
+        - in: query
+          name: cursor
+          schema:
+            description: The `nextCursor` of the page before.
+            type: string
+            minLength: 1
+            maxLength: 1024
+          description: The `nextCursor` of the page before.
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  items:
+                    type: array
+                    items:
+                      $ref: "#/components/schemas/Person"
+                  nextCursor:
+                    type:
+                      - string
+                      - "null"
+                required:
+                  - items
+                  - nextCursor
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    post:
+      operationId: postApiLibraryAuthor
+      tags:
+        - Library example
+      summary: Add an author
+      description: Needs (USER or ADMIN) and ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                firstName:
+                  type: string
+                  minLength: 1
+                  maxLength: 100
+                  example: Mary
+                lastName:
+                  type: string
+                  minLength: 1
+                  maxLength: 100
+                  example: Shelley
+              required:
+                - firstName
+                - lastName
+              additionalProperties: false
+      responses:
+        "201":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Person"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /api/library/member:
+    get:
+      operationId: getApiLibraryMember
+      tags:
+        - Library example
+      summary: List members
+      description: Needs (USER or ADMIN) and ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: query
+          name: limit
+          schema:
+            default: 20
+            type: integer
+            minimum: 1
+            maximum: 100
+        - in: query
+          name: cursor
+          schema:
+            description: The `nextCursor` of the page before.
+            type: string
+            minLength: 1
+            maxLength: 1024
+          description: The `nextCursor` of the page before.
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  items:
+                    type: array
+                    items:
+                      $ref: "#/components/schemas/Person"
+                  nextCursor:
+                    type:
+                      - string
+                      - "null"
+                required:
+                  - items
+                  - nextCursor
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    post:
+      operationId: postApiLibraryMember
+      tags:
+        - Library example
+      summary: Add a member
+      description: Needs (USER or ADMIN) and ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                firstName:
+                  type: string
+                  minLength: 1
+                  maxLength: 100
+                  example: Mary
+                lastName:
+                  type: string
+                  minLength: 1
+                  maxLength: 100
+                  example: Shelley
+              required:
+                - firstName
+                - lastName
+              additionalProperties: false
+      responses:
+        "201":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Person"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /api/library/member/{id}:
+    patch:
+      operationId: patchApiLibraryMemberId
+      tags:
+        - Library example
+      summary: Rename a member
+      description: Needs (USER or ADMIN) and ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: id
+          schema:
+            type: string
+          required: true
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                firstName:
+                  type: string
+                  minLength: 1
+                  maxLength: 100
+                  example: Mary
+                lastName:
+                  type: string
+                  minLength: 1
+                  maxLength: 100
+                  example: Shelley
+              additionalProperties: false
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Person"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /:
+    get:
+      operationId: getRoot
+      tags:
+        - Gateway example
+      summary: Greet the caller
+      description: Needs any valid token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            text/plain:
+              schema:
+                type: string
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /resource:
+    get:
+      operationId: getResource
+      tags:
+        - Gateway example
+      summary: List your notes
+      description: Needs resource.read.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: query
+          name: limit
+          schema:
+            default: 20
+            type: integer
+            minimum: 1
+            maximum: 100
+        - in: query
+          name: cursor
+          schema:
+            description: The `nextCursor` of the page before.
+            type: string
+            minLength: 1
+            maxLength: 1024
+          description: The `nextCursor` of the page before.
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  items:
+                    type: array
+                    items:
+                      $ref: "#/components/schemas/Note"
+                  nextCursor:
+                    type:
+                      - string
+                      - "null"
+                required:
+                  - items
+                  - nextCursor
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    post:
+      operationId: postResource
+      tags:
+        - Gateway example
+      summary: Write a note
+      description: Needs resource.write.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                text:
+                  type: string
+                  minLength: 1
+                  maxLength: 2000
+                  example: Oil the hinges.
+              required:
+                - text
+              additionalProperties: false
+      responses:
+        "201":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Note"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /resource/{id}:
+    get:
+      operationId: getResourceId
+      tags:
+        - Gateway example
+      summary: Read a note
+      description: Needs resource.read and (the note's owner or ADMIN).
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: id
+          schema:
+            type: string
+          required: true
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Note"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    delete:
+      operationId: deleteResourceId
+      tags:
+        - Gateway example
+      summary: Delete a note
+      description: Needs resource.write and (the note's owner or ADMIN).
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: id
+          schema:
+            type: string
+          required: true
+      responses:
+        "204":
+          description: Done.
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /backend:
+    get:
+      operationId: getBackend
+      tags:
+        - Gateway example
+      summary: Call the backend with the gateway's own token
+      description: Needs any valid token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  service:
+                    type: string
+                  caller:
+                    type: string
+                required:
+                  - service
+                  - caller
+                additionalProperties: {}
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "502":
+          description: "`upstream_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /token-service/key:
+    get:
+      operationId: getTokenServiceKey
+      tags:
+        - Token service example
+      summary: Make a secret
+      description: Public.
+      security: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            text/plain:
+              schema:
+                type: string
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /token-service/token:
+    post:
+      operationId: postTokenServiceToken
+      tags:
+        - Token service example
+      summary: Sign claims
+      description: |-
+        Adds `iss`, `iat`, `exp` and `jti` where they are missing.
+
+        Public.
+      security: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                claims:
+                  type: object
+                  propertyNames:
+                    type: string
+                  additionalProperties: {}
+                symkey:
+                  description: A secret.
+                  example: an example secret that protects nothing
+                  type: string
+                asymkey:
+                  description: A PEM, as a file or a field.
+                  example: ""
+                  type: string
+                algorithm:
+                  type: string
+                  enum:
+                    - HS256
+                    - HS384
+                    - HS512
+                    - RS256
+                    - RS384
+                    - RS512
+                    - PS256
+                    - PS384
+                    - PS512
+                    - ES256
+                    - ES384
+                    - ES512
+              required:
+                - claims
+              additionalProperties: false
+              example:
+                claims:
+                  sub: bob
+                symkey: an example secret that protects nothing
+          multipart/form-data:
+            schema:
+              type: object
+              properties:
+                claims:
+                  type: object
+                  propertyNames:
+                    type: string
+                  additionalProperties: {}
+                symkey:
+                  description: A secret.
+                  example: an example secret that protects nothing
+                  type: string
+                asymkey:
+                  description: A PEM, as a file or a field.
+                  example: ""
+                  type: string
+                algorithm:
+                  type: string
+                  enum:
+                    - HS256
+                    - HS384
+                    - HS512
+                    - RS256
+                    - RS384
+                    - RS512
+                    - PS256
+                    - PS384
+                    - PS512
+                    - ES256
+                    - ES384
+                    - ES512
+              required:
+                - claims
+              additionalProperties: false
+              example:
+                claims:
+                  sub: bob
+                symkey: an example secret that protects nothing
+      responses:
+        "200":
+          description: Done.
+          content:
+            text/plain:
+              schema:
+                type: string
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /token-service/verify:
+    post:
+      operationId: postTokenServiceVerify
+      tags:
+        - Token service example
+      summary: Check a token's signature and times
+      description: Public.
+      security: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                token:
+                  type: string
+                  maxLength: 8192
+                symkey:
+                  description: A secret.
+                  example: an example secret that protects nothing
+                  type: string
+                asymkey:
+                  description: A PEM, as a file or a field.
+                  example: ""
+                  type: string
+                algorithm:
+                  type: string
+                  enum:
+                    - HS256
+                    - HS384
+                    - HS512
+                    - RS256
+                    - RS384
+                    - RS512
+                    - PS256
+                    - PS384
+                    - PS512
+                    - ES256
+                    - ES384
+                    - ES512
+              required:
+                - token
+              additionalProperties: false
+              example:
+                token: the answer of /token-service/token
+                symkey: an example secret that protects nothing
+          multipart/form-data:
+            schema:
+              type: object
+              properties:
+                token:
+                  type: string
+                  maxLength: 8192
+                symkey:
+                  description: A secret.
+                  example: an example secret that protects nothing
+                  type: string
+                asymkey:
+                  description: A PEM, as a file or a field.
+                  example: ""
+                  type: string
+                algorithm:
+                  type: string
+                  enum:
+                    - HS256
+                    - HS384
+                    - HS512
+                    - RS256
+                    - RS384
+                    - RS512
+                    - PS256
+                    - PS384
+                    - PS512
+                    - ES256
+                    - ES384
+                    - ES512
+              required:
+                - token
+              additionalProperties: false
+              example:
+                token: the answer of /token-service/token
+                symkey: an example secret that protects nothing
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                propertyNames:
+                  type: string
+                additionalProperties: {}
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /health:
+    get:
+      operationId: getHealth
+      tags:
+        - Operations
+      summary: Whether the process is up
+      description: Public.
+      security: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  status:
+                    type: string
+                    const: ok
+                required:
+                  - status
+                additionalProperties: false
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /ready:
+    get:
+      operationId: getReady
+      tags:
+        - Operations
+      summary: Whether its stores answer
+      description: Public.
+      security: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  status:
+                    type: string
+                    const: ok
+                required:
+                  - status
+                additionalProperties: false
+        "503":
+          description: "`service_unavailable`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /metrics:
+    get:
+      operationId: getMetrics
+      tags:
+        - Operations
+      summary: Metrics for Prometheus
+      description: |-
+        Takes METRICS_TOKEN as a bearer token, or an admin's token.
+
+        Public.
+      security:
+        - token: []
+        - {}
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            text/plain:
+              schema:
+                type: string
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+components:
+  schemas:
+    LoginRequest:
+      type: object
+      properties:
+        email:
+          example: ada@example.com
+          type:
+            - string
+            - "null"
+        username:
+          description: An e-mail works here too.
+          example: ""
+          type:
+            - string
+            - "null"
+        password:
+          type: string
+          minLength: 1
+          format: password
+          example: a long walk by the gate
+        useCookie:
+          description: Puts the refresh token in an HttpOnly cookie, and not in the answer.
+          example: false
+          type:
+            - boolean
+            - string
+        tenant:
+          description: One that the user is a member of.
+          example: ""
+          type: string
+          minLength: 1
+          maxLength: 63
+      required:
+        - password
+      additionalProperties: false
+      example:
+        email: ada@example.com
+        password: a long walk by the gate
+    RefreshRequest:
+      type: object
+      properties:
+        refreshToken:
+          description: Without it, the cookie is used.
+          type: string
+          minLength: 1
+          maxLength: 8192
+      additionalProperties: false
+      example: {}
+    User:
+      type: object
+      properties:
+        id:
+          type: string
+        email:
+          type:
+            - string
+            - "null"
+        username:
+          type:
+            - string
+            - "null"
+        name:
+          type:
+            - string
+            - "null"
+        role:
+          type: string
+        emailVerified:
+          type: boolean
+        disabled:
+          type: boolean
+        createdAt:
+          format: date-time
+          type: string
+        updatedAt:
+          format: date-time
+          type: string
+      required:
+        - id
+        - email
+        - username
+        - name
+        - role
+        - emailVerified
+        - disabled
+        - createdAt
+        - updatedAt
+      additionalProperties: false
+    Problem:
+      type: object
+      properties:
+        type:
+          type: string
+        title:
+          type: string
+        status:
+          type: integer
+          minimum: -9007199254740991
+          maximum: 9007199254740991
+        reason:
+          type: string
+          enum:
+            - malformed_request
+            - validation_failed
+            - invalid_link_token
+            - jwt_missing_bearer_token
+            - jws_malformed
+            - jws_unsupported_by_application
+            - jwt_wrong_signature
+            - jwt_expired
+            - jwt_not_yet_valid
+            - jwt_wrong_issuer
+            - jwt_wrong_audience
+            - jwt_invalid_claim
+            - jwt_revoked
+            - invalid_credentials
+            - invalid_refresh_token
+            - refresh_token_reused
+            - mfa_required
+            - invalid_mfa_code
+            - access_denied
+            - wrong_password
+            - account_disabled
+            - email_not_verified
+            - registration_disabled
+            - origin_not_allowed
+            - reauthentication_required
+            - not_found
+            - method_not_allowed
+            - email_taken
+            - username_taken
+            - last_admin
+            - conflict
+            - user_does_not_exist
+            - payload_too_large
+            - unsupported_media_type
+            - rate_limited
+            - internal_error
+            - upstream_failed
+            - service_unavailable
+        detail:
+          type: string
+        requestId:
+          type: string
+        errors:
+          type: array
+          items:
+            type: object
+            properties:
+              path:
+                type: string
+              message:
+                type: string
+            required:
+              - path
+              - message
+            additionalProperties: false
+        claim:
+          type: string
+        mfaToken:
+          type: string
+      required:
+        - type
+        - title
+        - status
+        - reason
+        - detail
+        - requestId
+      additionalProperties: {}
+      description: An error (RFC 9457). Programs act on its `reason`.
+    Login:
+      type: object
+      properties:
+        accessToken:
+          type: string
+        tokenType:
+          type: string
+          const: Bearer
+        expiresIn:
+          type: integer
+          minimum: -9007199254740991
+          maximum: 9007199254740991
+          description: Seconds.
+        refreshToken:
+          description: Left out when it is in the cookie.
+          type: string
+        user:
+          $ref: "#/components/schemas/User"
+      required:
+        - accessToken
+        - tokenType
+        - expiresIn
+        - user
+      additionalProperties: false
+    Session:
+      type: object
+      properties:
+        id:
+          type: string
+        createdAt:
+          format: date-time
+          type: string
+        lastUsedAt:
+          format: date-time
+          type: string
+        ip:
+          type:
+            - string
+            - "null"
+        userAgent:
+          type:
+            - string
+            - "null"
+        current:
+          type: boolean
+      required:
+        - id
+        - createdAt
+        - lastUsedAt
+        - ip
+        - userAgent
+        - current
+      additionalProperties: false
+    AuditEvent:
+      type: object
+      properties:
+        id:
+          type: string
+        at:
+          format: date-time
+          type: string
+        event:
+          type: string
+        actorId:
+          type:
+            - string
+            - "null"
+        subjectId:
+          type:
+            - string
+            - "null"
+        ip:
+          type:
+            - string
+            - "null"
+        requestId:
+          type:
+            - string
+            - "null"
+      required:
+        - id
+        - at
+        - event
+        - actorId
+        - subjectId
+        - ip
+        - requestId
+      additionalProperties: false
+    Jwk:
+      type: object
+      propertyNames:
+        type: string
+      additionalProperties: {}
+      description: RFC 7517.
+    Passkey:
+      type: object
+      properties:
+        id:
+          type: string
+        name:
+          type: string
+        createdAt:
+          format: date-time
+          type: string
+        lastUsedAt:
+          anyOf:
+            - format: date-time
+              type: string
+            - type: "null"
+      required:
+        - id
+        - name
+        - createdAt
+        - lastUsedAt
+      additionalProperties: false
+    OAuthError:
+      type: object
+      properties:
+        error:
+          type: string
+        error_description:
+          type: string
+      required:
+        - error
+        - error_description
+      additionalProperties: false
+      description: RFC 6749, 5.2.
+    Client:
+      type: object
+      properties:
+        clientId:
+          type: string
+        name:
+          type: string
+        grants:
+          type: array
+          items:
+            type: string
+        scopes:
+          type: array
+          items:
+            type: string
+        audience:
+          type:
+            - string
+            - "null"
+        accessTokenTtl:
+          anyOf:
+            - type: integer
+              minimum: -9007199254740991
+              maximum: 9007199254740991
+            - type: "null"
+        refreshTokenTtl:
+          anyOf:
+            - type: integer
+              minimum: -9007199254740991
+              maximum: 9007199254740991
+            - type: "null"
+        createdAt:
+          format: date-time
+          type: string
+      required:
+        - clientId
+        - name
+        - grants
+        - scopes
+        - audience
+        - accessTokenTtl
+        - refreshTokenTtl
+        - createdAt
+      additionalProperties: false
+    Tenant:
+      type: object
+      properties:
+        slug:
+          type: string
+        name:
+          type: string
+        role:
+          type: string
+        createdAt:
+          format: date-time
+          type: string
+      required:
+        - slug
+        - name
+        - role
+        - createdAt
+      additionalProperties: false
+    TenantMember:
+      type: object
+      properties:
+        userId:
+          type: string
+        role:
+          type: string
+        addedAs:
+          type: string
+      required:
+        - userId
+        - role
+        - addedAs
+      additionalProperties: false
+    Book:
+      type: object
+      properties:
+        id:
+          type: string
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          example: Frankenstein
+        isbn:
+          type: string
+          minLength: 1
+          maxLength: 32
+          example: "9780141439471"
+        authorId:
+          type: string
+          minLength: 1
+          maxLength: 64
+        memberId:
+          type:
+            - string
+            - "null"
+      required:
+        - id
+        - name
+        - isbn
+        - authorId
+        - memberId
+      additionalProperties: false
+    Person:
+      type: object
+      properties:
+        id:
+          type: string
+        firstName:
+          type: string
+          minLength: 1
+          maxLength: 100
+          example: Mary
+        lastName:
+          type: string
+          minLength: 1
+          maxLength: 100
+          example: Shelley
+      required:
+        - id
+        - firstName
+        - lastName
+      additionalProperties: false
+    Note:
+      type: object
+      properties:
+        id:
+          type: string
+        text:
+          type: string
+        ownerId:
+          type: string
+        createdAt:
+          format: date-time
+          type: string
+      required:
+        - id
+        - text
+        - ownerId
+        - createdAt
+      additionalProperties: false
+  securitySchemes:
+    token:
+      type: http
+      scheme: bearer
+      bearerFormat: JWT
+    oauth:
+      type: oauth2
+      flows:
+        clientCredentials:
+          tokenUrl: /oauth/token
+          scopes:
+            resource.read: ""
+            resource.write: ""
+        password:
+          tokenUrl: /oauth/token
+          scopes:
+            resource.read: ""
+            resource.write: ""

@@ -1,0 +1,8 @@
+import { defineConfig } from 'prisma/config';
+
+// For Prisma's own command line. The app reads its settings in src/config.ts.
+export default defineConfig({
+  schema: 'prisma',
+  migrations: { path: 'prisma/migrations' },
+  datasource: { url: process.env.DATABASE_URL || 'file:./data/gatehouse.db' },
+});

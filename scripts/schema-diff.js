@@ -1,0 +1,90 @@
+// Prisma's schema engine in its WebAssembly build, which comes from npm. The native one is a
+// separate download that fails offline and behind many proxies.
+import { PrismaBetterSqlite3 } from '@prisma/adapter-better-sqlite3';
+import { bindMigrationAwareSqlAdapterFactory } from '@prisma/driver-adapter-utils';
+import * as engine from '@prisma/schema-engine-wasm/schema_engine_bg';
+import Sqlite from 'better-sqlite3';
+import { existsSync, readFileSync } from 'node:fs';
+import { readMigrations } from '../src/platform/migrations.js';
+import { readSchema } from './schema.js';
+
+const wasm = readFileSync('node_modules/@prisma/schema-engine-wasm/schema_engine_bg.wasm');
+const { instance } = await WebAssembly.instantiate(wasm, { './schema_engine_bg.js': engine });
+engine.__wbg_set_wasm(instance.exports);
+instance.exports.__wbindgen_start();
+
+class ScratchDatabase extends PrismaBetterSqlite3 {
+  async connectToShadowDb() {
+    const connection = await super.connectToShadowDb();
+    // The engine sends a whole migration where the adapter expects one statement.
+    connection.executeRaw = ({ sql }) => connection.executeScript(sql).then(() => 0);
+    return connection;
+  }
+}
+
+async function diff(adapter, from, files) {
+  const datamodels = files.map(({ path, content }) => [path, content]);
+  const schemaEngine = await engine.SchemaEngine.new(
+    { datamodels },
+    () => {},
+    bindMigrationAwareSqlAdapterFactory(adapter),
+  );
+  const { stdout, exitCode } = await schemaEngine.diff({
+    from,
+    to: { tag: 'schemaDatamodel', files },
+    script: true,
+    exitCode: true,
+    filters: { externalTables: [], externalEnums: [] },
+  });
+  return exitCode === 0 ? '' : stdout;
+}
+
+/** The SQL that takes a fully migrated database to the schema, or '' if they agree. */
+export function missingSqliteSql(files = readSchema()) {
+  const migrations = {
+    tag: 'migrations',
+    baseDir: 'prisma/migrations',
+    lockfile: { path: 'migration_lock.toml', content: 'provider = "sqlite"' },
+    shadowDbInitScript: '',
+    migrationDirectories: readMigrations().map(({ name, sql }) => ({
+      path: name,
+      migrationFile: { path: 'migration.sql', content: { tag: 'ok', value: sql } },
+    })),
+  };
+  return diff(new ScratchDatabase({ url: ':memory:' }), migrations, files);
+}
+
+/** The schema as of the last PostgreSQL migration, so that authoring the next needs no server. */
+export const SNAPSHOT = 'prisma/migrations-postgresql/schema.snapshot';
+
+export async function missingPostgresqlSql(
+  files = readSchema('postgresql'),
+  fromNothing = !existsSync(SNAPSHOT),
+) {
+  const from = fromNothing
+    ? { tag: 'empty' }
+    : {
+        tag: 'schemaDatamodel',
+        files: [{ path: SNAPSHOT, content: readFileSync(SNAPSHOT, 'utf8') }],
+      };
+  const sql = await diff(new ScratchDatabase({ url: ':memory:' }), from, files);
+  // Text sorts by its bytes, as in SQLite. Paging and the search for a prefix rely on that.
+  return sql
+    .replace(/" TEXT\b(?!\[)/g, '$& COLLATE "C"')
+    .replace(/^-- CreateSchema\n.*"public";\n+/, '');
+}
+
+/** The tables and columns that this SQL would take from a fully migrated SQLite database. */
+export function lostBy(sql) {
+  const db = new Sqlite(':memory:');
+  const names = db
+    .prepare(
+      `SELECT t.name, t.name || '.' || c.name FROM sqlite_schema t, pragma_table_info(t.name) c WHERE t.type = 'table'`,
+    )
+    .raw();
+  for (const migration of readMigrations()) db.exec(migration.sql);
+  const before = names.all();
+  db.exec(sql);
+  const after = new Set(names.all().flat());
+  return [...new Set(before.flatMap((pair) => pair.find((name) => !after.has(name)) ?? []))];
+}

@@ -1,0 +1,16 @@
+import { readdirSync, readFileSync } from 'node:fs';
+
+/** The files of the schema. The models are written once, and this gives them another provider. */
+export const readSchema = (provider = 'sqlite') =>
+  readdirSync('prisma')
+    .filter((name) => name.endsWith('.prisma'))
+    .sort()
+    .map((path) => ({
+      path,
+      content: readFileSync(`prisma/${path}`, 'utf8').replace(
+        'provider = "sqlite"',
+        `provider = "${provider}"`,
+      ),
+    }));
+
+export const joined = (files) => files.map(({ content }) => content).join('\n');

@@ -1,0 +1,10 @@
+import { resolve } from 'node:path';
+import { loadConfig } from '../src/config.js';
+import { sqlitePath } from '../src/platform/sqlite.js';
+import { runPrisma } from './run.js';
+
+const { DATABASE_URL } = loadConfig({ uses: ['DATABASE_URL'] });
+const url = DATABASE_URL.startsWith('file:')
+  ? `file://${resolve(sqlitePath(DATABASE_URL))}`
+  : DATABASE_URL;
+runPrisma(['studio', '--url', url, ...process.argv.slice(2)]);

@@ -1,0 +1,91 @@
+import type { Request } from 'express';
+import { LRUCache } from 'lru-cache';
+import { createHmac, randomBytes } from 'node:crypto';
+import { Refusal } from '../../errors.js';
+import { callerOf, type Authenticator, type Caller } from '../../guards/caller.js';
+import { BASIC_CHALLENGE, basicCredentials } from '../../http/basic-header.js';
+import { isFromAnotherOrigin } from '../../http/cors.js';
+import { networkOf, visitOf } from '../../http/visit.js';
+import { addSeconds, toSeconds } from '../../platform/clock.js';
+import type { User } from '../../platform/database.js';
+import type { Services } from '../../services.js';
+import { invalidCredentials, type Credentials } from '../passwords/check.js';
+import { claimsOf, signAccessToken } from '../sessions/access-token.js';
+import { admit } from '../sessions/log-in.js';
+import { LoginRequest } from '../sessions/schemas.js';
+
+const CACHE_SECONDS = 60;
+const MAX_CACHED = 5000;
+
+interface Checked {
+  user: User;
+  until: Date;
+}
+
+/** A browser repeats Basic credentials by itself, also when another site's form sets it off. */
+const isForged = (req: Request): boolean =>
+  isFromAnotherOrigin(req) && req.get('Sec-Fetch-Mode') !== 'cors';
+
+/** HTTP Basic. A request costs a look at the user's row, and bcrypt runs once a minute. */
+export function basic(services: Services): Authenticator {
+  const { db, config, clock } = services;
+  const checks = new LRUCache<string, Promise<Checked>>({ max: MAX_CACHED });
+  // The cache is keyed by an HMAC under a key that dies with the process, so it holds no password.
+  const cacheKey = randomBytes(32);
+
+  async function isStillGood({ user, until }: Checked, { ip }: Credentials): Promise<boolean> {
+    if (clock() >= until) return false;
+    // Or the cache would tell a right guess from the wrong ones that are being turned away.
+    await services.limitGuesses({ account: user.id, ip }, async () => true);
+    const { id, sessionEpoch, updatedAt, role, disabled } = user;
+    return (await db.user.count({ where: { id, sessionEpoch, updatedAt, role, disabled } })) === 1;
+  }
+
+  async function userOf(attempt: Credentials): Promise<User> {
+    const key = createHmac('sha256', cacheKey)
+      .update(JSON.stringify([attempt.login, attempt.password, networkOf(attempt.ip)]))
+      .digest('base64');
+    const last = checks.get(key);
+    const cached = last && (await last.catch(() => undefined));
+    if (cached && (await isStillGood(cached, attempt))) return cached.user;
+    // Of many requests that find it stale at once, the first checks again for all.
+    if (cached && checks.get(key) !== last) return userOf(attempt);
+
+    const check = services
+      .checkCredentials(services, attempt)
+      .then((user) => ({ user, until: addSeconds(clock(), CACHE_SECONDS) }));
+    checks.set(key, check);
+    check.catch(() => checks.delete(key));
+    return (await check).user;
+  }
+
+  async function authenticate(
+    req: Request,
+    [username, password]: [string, string],
+  ): Promise<Caller> {
+    const { data } = LoginRequest.safeParse({ username, password });
+    if (!data?.username) throw invalidCredentials();
+    const attempt = { ...visitOf(req), login: data.username, password };
+    const user = await userOf(attempt);
+    await admit(services, user, attempt);
+
+    // A caller always holds a token, which a route may pass on to another service.
+    const iat = toSeconds(clock());
+    const token = await signAccessToken(services, {
+      ...(await claimsOf(services, user)),
+      iat,
+      exp: iat + CACHE_SECONDS,
+    });
+    return callerOf(token, await services.verify(token), config.JWT_ROLES_CLAIM);
+  }
+
+  return async (req) => {
+    const credentials = config.BASIC_AUTH_ENABLED && basicCredentials(req);
+    if (!credentials || isForged(req)) return undefined;
+    return authenticate(req, credentials).catch((error: unknown) => {
+      if (error instanceof Refusal && error.status === 401)
+        Object.assign(error.headers, BASIC_CHALLENGE);
+      throw error;
+    });
+  };
+}

@@ -1,0 +1,46 @@
+import { Refusal } from '../../errors.js';
+import type { RouteLimit } from '../../http/rate-limit.js';
+import type { Ticket, Transaction, User } from '../../platform/database.js';
+import type { Stores } from '../../services.js';
+import { lockUser } from '../accounts/lock.js';
+import { findTicket, spendTicket } from './tickets.js';
+
+export const LINK_TTL_HOURS = { verify: 24, change: 24, reset: 1 };
+
+export const LINK_LIMIT: RouteLimit = { burst: 60, perMinute: 10, bucket: 'links' };
+
+export type LinkPurpose = keyof typeof LINK_TTL_HOURS;
+
+export const isLinkPurpose = (kind: string): kind is LinkPurpose =>
+  Object.hasOwn(LINK_TTL_HOURS, kind);
+
+const invalidLink = (): Refusal =>
+  new Refusal(
+    'invalid_link_token',
+    'This link was used already or has expired. Ask for a new one.',
+  );
+
+export async function requireLink(
+  stores: Stores,
+  token: string,
+  ...purposes: LinkPurpose[]
+): Promise<Ticket> {
+  const link = await findTicket(stores, token, ...purposes);
+  if (!link) throw invalidLink();
+  return link;
+}
+
+/** Uses the link up, and returns its user, locked for the rest of the transaction. */
+export async function spendLink(tx: Transaction, link: Ticket): Promise<User> {
+  const user = await lockUser(tx, link.userId ?? '');
+  const isBound = link.purpose === 'change' || user?.email === link.subject;
+  if (!user || !isBound || !(await spendTicket(tx, link))) throw invalidLink();
+  return user;
+}
+
+/** Voids the user's open tickets, and the mail that would bring further links. */
+export async function voidLinks(tx: Transaction, { id, email }: User): Promise<void> {
+  const OR = [{ userId: id }, ...(email ? [{ to: email, userId: null }] : [])];
+  await tx.mail.deleteMany({ where: { OR, kind: { in: Object.keys(LINK_TTL_HOURS) } } });
+  await tx.ticket.deleteMany({ where: { userId: id } });
+}

@@ -1,0 +1,47 @@
+import type { Request } from 'express';
+import { unescape } from 'node:querystring';
+import { z } from 'zod';
+import { basicCredentials } from '../../http/basic-header.js';
+import { chargeRoute } from '../../http/rate-limit.js';
+import { visitOf } from '../../http/visit.js';
+import type { Client } from '../../platform/database.js';
+import { hashSecret } from '../../platform/secrets.js';
+import type { Services } from '../../services.js';
+import { audit } from '../audit/audit.js';
+import { subjectOf } from './clients.js';
+import { oauthError } from './errors.js';
+
+// Failures only, and by address. A limit for each client would let anyone lock it out.
+const FAILURES = { burst: 20, perMinute: 2, bucket: 'client-secrets' };
+
+// Not strict: a parameter that the server does not know must be ignored (RFC 6749, 3.2).
+export const ClientForm = z.object({
+  client_id: z.string().optional(),
+  client_secret: z.string().optional(),
+});
+
+const formDecode = (text: string): string => unescape(text.replaceAll('+', ' '));
+
+export async function authenticateClient(
+  services: Services,
+  req: Request,
+  form: z.output<typeof ClientForm>,
+): Promise<Client> {
+  const basic = basicCredentials(req);
+  if (basic && form.client_secret)
+    throw oauthError('invalid_request', 'Send the secret by Basic or in the form, not both.');
+
+  const [id = '', secret = ''] = basic
+    ? [formDecode(basic[0]), basic[1]]
+    : [form.client_id, form.client_secret];
+  // In Basic a secret is form-encoded (RFC 6749, 2.3.1), which `curl -u` and many libraries skip.
+  const hashes = [secret, ...(basic ? [formDecode(secret)] : [])].map(hashSecret);
+  const client = /^[\w-]+$/.test(id)
+    ? await services.db.client.findUnique({ where: { id } })
+    : null;
+  if (client && hashes.includes(client.secretHash) && (form.client_id ?? id) === id) return client;
+
+  await chargeRoute(services.limiter, FAILURES, req);
+  await audit(services, 'client_refused', visitOf(req), client && subjectOf(client));
+  throw oauthError('invalid_client', 'The client is unknown, or its secret is wrong or missing.');
+}

@@ -1,0 +1,53 @@
+import type { ErrorRequestHandler } from 'express';
+import { z } from 'zod';
+import { Refusal, type Reason } from '../../errors.js';
+import { BASIC_CHALLENGE } from '../../http/basic-header.js';
+import { refusalOf } from '../../http/error-handler.js';
+
+export const OAuthError = z
+  .object({ error: z.string(), error_description: z.string() })
+  .meta({ id: 'OAuthError', description: 'RFC 6749, 5.2.' });
+
+type Code =
+  | 'invalid_request'
+  | 'invalid_client'
+  | 'invalid_grant'
+  | 'unauthorized_client'
+  | 'unsupported_grant_type'
+  | 'invalid_scope';
+
+export const oauthError = (error: Code, detail: string): Refusal =>
+  error === 'invalid_client'
+    ? new Refusal('invalid_credentials', detail, { members: { error }, headers: BASIC_CHALLENGE })
+    : new Refusal('validation_failed', detail, { members: { error } });
+
+const KEEP_THEIR_STATUS: Partial<Record<Reason, string>> = {
+  method_not_allowed: 'invalid_request',
+  payload_too_large: 'invalid_request',
+  rate_limited: 'temporarily_unavailable',
+  service_unavailable: 'temporarily_unavailable',
+  upstream_failed: 'temporarily_unavailable',
+  internal_error: 'server_error',
+};
+
+function translate({ reason, status, members }: Refusal): [status: number, error: unknown] {
+  if (members.error) return [status, members.error];
+  if (KEEP_THEIR_STATUS[reason]) return [status, KEEP_THEIR_STATUS[reason]];
+  return [400, status === 400 || status === 415 ? 'invalid_request' : 'invalid_grant'];
+}
+
+/** Whatever fails under /oauth is told in the form that OAuth clients read. */
+export const oauthErrors: ErrorRequestHandler = (thrown, _req, res, _next) => {
+  const refusal = refusalOf(thrown);
+  const [status, error] = translate(refusal);
+  res.locals.refusal = refusal;
+  res
+    .status(status)
+    .set({
+      'Cache-Control': 'no-store',
+      ...(status === 503 && { 'Retry-After': '1' }),
+      ...refusal.headers,
+    })
+    // The RFC allows printable ASCII here, without quotes and backslashes.
+    .json({ error, error_description: refusal.message.replace(/[^ -~]|["\\]/g, "'") });
+};

@@ -1,0 +1,64 @@
+import { z } from 'zod';
+import type { Visit } from '../../../http/visit.js';
+import { decodeUnverified } from '../../../jwt/decode.js';
+import type { Client } from '../../../platform/database.js';
+import type { Services } from '../../../services.js';
+import type { ClientTerms } from '../../sessions/lifetime.js';
+import type { Login } from '../../sessions/schemas.js';
+import { ClientForm } from '../authenticate-client.js';
+import { words } from '../clients.js';
+import { oauthError } from '../errors.js';
+
+export const TokenRequest = ClientForm.extend({
+  grant_type: z.string().meta({ example: 'client_credentials' }),
+  scope: z.string().optional(),
+  username: z.string().optional(),
+  password: z.string().optional(),
+  refresh_token: z.string().optional(),
+});
+
+export const TokenResponse = z.object({
+  access_token: z.string(),
+  token_type: z.literal('Bearer'),
+  expires_in: z.int(),
+  scope: z.string(),
+  refresh_token: z.string().optional(),
+});
+
+type TokenResponse = z.input<typeof TokenResponse>;
+
+export type Grant = (
+  services: Services,
+  client: Client,
+  request: z.output<typeof TokenRequest>,
+  visit: Visit,
+) => Promise<TokenResponse>;
+
+/** Asking for nothing means all that is allowed, and asking for more is refused (RFC 6749, 3.3). */
+export function scopeWithin(allowed: string | null, asked: string | undefined): string {
+  if (words(asked).every((name) => words(allowed).includes(name)))
+    return words(asked ?? allowed).join(' ');
+  throw oauthError('invalid_scope', `The scope must be within: ${allowed || 'nothing'}.`);
+}
+
+export const termsOf = ({ config }: Services, client: Client, scope: string): ClientTerms => ({
+  clientId: client.id,
+  scope,
+  audience: client.audience ?? undefined,
+  lifetimes: {
+    ACCESS_TOKEN_TTL: client.accessTokenTtl ?? config.ACCESS_TOKEN_TTL,
+    REFRESH_TOKEN_TTL: client.refreshTokenTtl ?? config.REFRESH_TOKEN_TTL,
+    SESSION_MAX_AGE: config.SESSION_MAX_AGE,
+  },
+});
+
+export const responseOf = (
+  client: Client,
+  login: Pick<Login, 'accessToken' | 'expiresIn' | 'refreshToken'>,
+): TokenResponse => ({
+  access_token: login.accessToken,
+  token_type: 'Bearer',
+  expires_in: login.expiresIn,
+  scope: String(decodeUnverified(login.accessToken).claims.scope),
+  refresh_token: words(client.grants).includes('refresh_token') ? login.refreshToken : undefined,
+});

@@ -1,0 +1,74 @@
+import { Refusal } from '../../errors.js';
+import { checkToken } from '../../guards/bearer.js';
+import type { Caller } from '../../guards/caller.js';
+import type { Visit } from '../../http/visit.js';
+import { createVerifier } from '../../jwt/verify.js';
+import { toSeconds } from '../../platform/clock.js';
+import type { Client } from '../../platform/database.js';
+import type { Services } from '../../services.js';
+import { audit } from '../audit/audit.js';
+import { endSessions } from '../sessions/end.js';
+import { revokeToken } from '../sessions/log-out.js';
+import { findRefreshToken } from '../sessions/refresh.js';
+import { subjectOf } from './clients.js';
+import { oauthError } from './errors.js';
+
+/** Introspection and revocation. Both take either kind of token, and need no hint of which. */
+export function tokenOffice(services: Services) {
+  const { db, config, keys, clock, invalidator } = services;
+  // For any audience of a client's, which the gateway's own token is not.
+  const verify = createVerifier({
+    keys: keys.all,
+    issuer: config.JWT_ISSUER,
+    leewaySeconds: config.JWT_LEEWAY,
+    claims: { aud: (_aud, { audience }) => audience.length > 0 && !audience.includes('backend') },
+    clock,
+  });
+
+  const findCaller = (token: string): Promise<Caller | undefined> =>
+    checkToken(token, { verify, invalidator }).catch((error: unknown) => {
+      if (error instanceof Refusal && error.status === 401) return undefined;
+      throw error;
+    });
+
+  /** RFC 7662. Any client may ask about an access token, as a resource server has to. */
+  async function introspect(client: Client, token: string) {
+    const caller = await findCaller(token);
+    if (caller) return { ...caller.claims, active: true, token_type: 'Bearer' };
+
+    const { session, generation } = (await findRefreshToken(db, token)) ?? {};
+    const isLive =
+      session &&
+      generation === session.generation &&
+      !session.endedAt &&
+      session.expiresAt > clock();
+    if (!isLive || session.clientId !== client.id) return { active: false };
+    return {
+      active: true,
+      sub: session.userId,
+      client_id: client.id,
+      scope: session.scope,
+      exp: toSeconds(session.expiresAt),
+    };
+  }
+
+  /** RFC 7009. A token that is dead already is no error. */
+  async function revoke(client: Client, token: string, visit: Visit): Promise<void> {
+    const caller = await findCaller(token);
+    const session = caller ? undefined : (await findRefreshToken(db, token))?.session;
+    const holder = caller ?? session;
+    if (!holder) return;
+    if (holder.clientId !== client.id)
+      throw oauthError('unauthorized_client', 'This token was not issued to this client.');
+
+    await (caller ? revokeToken(services, caller) : endSessions(services, { id: holder.id }));
+    await audit(
+      services,
+      'token_revoked',
+      { ...visit, actorId: subjectOf(client) },
+      caller?.id ?? session?.userId,
+    );
+  }
+
+  return { introspect, revoke };
+}

@@ -1,0 +1,113 @@
+import { z } from 'zod';
+import { del, get, post, type Route } from '../../http/route.js';
+import { OpaqueToken, pageOf, PageQuery, paginate, text, Timestamp } from '../../http/schemas.js';
+import { visitOf } from '../../http/visit.js';
+import type { Services } from '../../services.js';
+import { storedUser } from '../accounts/stored-user.js';
+import { removeWayIn } from '../accounts/ways-in.js';
+import { CONFIRM_REASONS, confirmIdentity } from '../passwords/confirm.js';
+import { Confirmation } from '../passwords/schemas.js';
+import { requireAllowedOrigin } from '../sessions/cookie.js';
+import { signInFlow } from './flow.js';
+
+const returnTo = text(2000).optional().meta({
+  description:
+    'Where the browser ends up: with the refresh cookie, or else with `#mfaToken=…` or `#error=REASON`.',
+  example: '/ui/account',
+});
+
+export function oidcRoutes(services: Services): Route[] {
+  const { db, config } = services;
+  const { depart, arrive } = signInFlow(services);
+  const access = storedUser(db);
+  const limit = { burst: 60, perMinute: 20, bucket: 'oidc' };
+
+  return [
+    get(
+      '/auth/oidc',
+      {
+        summary: 'List the outside providers',
+        access: 'public',
+        returns: pageOf(z.object({ name: z.string() })),
+      },
+      () => ({ items: config.OIDC, nextCursor: null }),
+    ),
+
+    get(
+      '/auth/oidc/:name',
+      {
+        summary: 'Send a browser to sign in at a provider',
+        access: 'public',
+        limit,
+        query: z.strictObject({ returnTo }),
+        status: 302,
+        refuses: ['not_found', 'upstream_failed'],
+      },
+      async ({ params, query, res }) =>
+        res.redirect(await depart(res, params.name, query.returnTo)),
+    ),
+
+    get(
+      '/auth/oidc/:name/callback',
+      {
+        summary: 'Where the provider sends the browser back to',
+        access: 'public',
+        limit,
+        query: z.object({ state: OpaqueToken }),
+        status: 302,
+        refuses: ['invalid_link_token'],
+      },
+      async ({ params, query, req, res }) =>
+        res.redirect(await arrive(req, res, params.name, query.state)),
+    ),
+
+    get(
+      '/auth/identities',
+      {
+        summary: 'List the providers that you have linked',
+        access,
+        query: PageQuery,
+        returns: pageOf(z.object({ provider: z.string(), createdAt: Timestamp })),
+      },
+      ({ user, query }) =>
+        paginate(query, 'asc', (after, slice) =>
+          db.outsideIdentity.findMany({ where: { userId: user.id, ...after }, ...slice }),
+        ),
+    ),
+
+    post(
+      '/auth/oidc/:name/link',
+      {
+        summary: 'Start linking a provider',
+        description: 'Send the same browser to the `url` that comes back.',
+        access,
+        limit,
+        body: Confirmation.extend({ returnTo }),
+        returns: z.object({ url: z.string() }),
+        refuses: [...CONFIRM_REASONS, 'origin_not_allowed', 'not_found', 'upstream_failed'],
+      },
+      async ({ user, params, body, req, res }) => {
+        requireAllowedOrigin(config, req);
+        await confirmIdentity(services, req, user, body.password);
+        return { url: await depart(res, params.name, body.returnTo, user) };
+      },
+    ),
+
+    del(
+      '/auth/oidc/:name/link',
+      {
+        summary: 'Unlink a provider',
+        access,
+        limit,
+        body: Confirmation,
+        refuses: [...CONFIRM_REASONS, 'not_found', 'conflict'],
+      },
+      async ({ user, params, body, req }) => {
+        await confirmIdentity(services, req, user, body.password);
+        await removeWayIn(services, user, 'provider_unlinked', visitOf(req), (tx) =>
+          tx.outsideIdentity.deleteMany({ where: { userId: user.id, provider: params.name } }),
+        );
+      },
+    ),
+  ];
+}

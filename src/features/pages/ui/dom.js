@@ -1,0 +1,25 @@
+/** Makes an element. A string among its children becomes text, never markup. */
+export function el(tag, properties, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children.filter(Boolean));
+  return element;
+}
+
+export const field = (label, properties) =>
+  el('label', {}, label, el('input', { required: true, ...properties }));
+
+export const badge = (text) => el('span', { className: 'badge' }, text);
+
+/** One line of a card: what it is, a quieter detail, and what can be done with it. */
+export const row = (title, detail, ...buttons) =>
+  el(
+    'div',
+    { className: 'row' },
+    el('div', {}, el('p', {}, ...[title].flat()), el('p', { className: 'quiet' }, detail)),
+    el('div', { className: 'buttons' }, ...buttons),
+  );
+
+export const when = (time) =>
+  new Date(time).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+
+export const nameOf = (user) => user.email ?? user.username ?? user.name ?? user.id;

@@ -1,0 +1,17 @@
+import { call } from './api.js';
+import { logIn } from './client.js';
+import { finish, onSubmit } from './form.js';
+import { destination } from './return-to.js';
+
+const form = document.querySelector('form');
+
+onSubmit(form, async ({ name, email, password }) => {
+  await call('POST', 'auth/register', { name, email, password });
+  try {
+    await logIn('auth/login', { email, password, useCookie: true });
+    location.replace(destination());
+  } catch (error) {
+    if (error.reason !== 'email_not_verified') throw error;
+    finish(form);
+  }
+});

@@ -1,0 +1,24 @@
+import { api, logOut } from '../client.js';
+import { askWithProof } from '../dialog.js';
+import { row } from '../dom.js';
+
+async function deleteAccount() {
+  await askWithProof(
+    {
+      title: 'Delete your account',
+      text: 'This cannot be undone.',
+      action: 'Delete',
+      isGrave: true,
+    },
+    (fields) => api('DELETE', 'auth/profile', fields),
+  );
+  await logOut();
+}
+
+export const drawDeletion = (button) => [
+  row(
+    'Your account and all its data',
+    'This cannot be undone',
+    button('Delete', deleteAccount, { about: 'account', className: 'plain grave' }),
+  ),
+];

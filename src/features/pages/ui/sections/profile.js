@@ -1,0 +1,47 @@
+import { call } from '../api.js';
+import { api } from '../client.js';
+import { ask, askWithProof } from '../dialog.js';
+import { badge, field, row } from '../dom.js';
+
+async function edit(user) {
+  const input = (label, name) =>
+    field(label, { name, autocomplete: name, value: user[name] ?? '', required: false });
+  const content = [input('Name', 'name'), input('Username', 'username')];
+  await ask({ title: 'Edit your profile', content, action: 'Save' }, (fields) =>
+    api('PATCH', 'auth/profile', { name: null, username: null, ...fields }),
+  );
+  return 'Your profile is saved.';
+}
+
+async function changeEmail() {
+  const content = [
+    field('New e-mail', { name: 'email', inputMode: 'email', autocomplete: 'email' }),
+  ];
+  await askWithProof({ title: 'Change your e-mail', content, action: 'Send the link' }, (fields) =>
+    api('POST', 'auth/email', fields),
+  );
+  return 'Your e-mail changes when you follow the link that we sent to the new address.';
+}
+
+async function resend(email) {
+  await call('POST', 'auth/email/resend', { email });
+  return 'A new link is on its way.';
+}
+
+export async function drawProfile(button) {
+  const user = await api('GET', 'auth/profile');
+  const { name, username, email, emailVerified } = user;
+  return [
+    row(
+      name ?? 'No name',
+      username ?? 'No username',
+      button('Edit', () => edit(user), { about: 'profile' }),
+    ),
+    row(
+      email ? [email, badge(emailVerified ? 'Confirmed' : 'Not confirmed')] : 'No e-mail',
+      'Where a link to reset your password goes',
+      email && !emailVerified && button('Resend the link', () => resend(email)),
+      button('Change', changeEmail, { about: 'e-mail' }),
+    ),
+  ];
+}

@@ -1,0 +1,41 @@
+import { api, listAll } from '../client.js';
+import { askWithProof } from '../dialog.js';
+import { row, when } from '../dom.js';
+
+async function link(name) {
+  const { url } = await askWithProof({ title: `Link ${name}`, action: 'Continue' }, (fields) =>
+    api('POST', `auth/oidc/${name}/link`, { ...fields, returnTo: location.href }),
+  );
+  location.assign(url);
+}
+
+async function unlink(name) {
+  await askWithProof({ title: `Unlink ${name}`, action: 'Unlink', isGrave: true }, (fields) =>
+    api('DELETE', `auth/oidc/${name}/link`, fields),
+  );
+  return `You can no longer log in with ${name}.`;
+}
+
+export async function drawProviders(button) {
+  const [identities, providers] = await Promise.all([
+    listAll('auth/identities'),
+    listAll('auth/oidc'),
+  ]);
+  const isUnlinked = ({ name }) => !identities.some(({ provider }) => provider === name);
+  return [
+    ...identities.map(({ provider: name, createdAt }) =>
+      row(
+        name,
+        `Linked ${when(createdAt)}`,
+        button('Unlink', () => unlink(name), { about: name }),
+      ),
+    ),
+    ...providers.filter(isUnlinked).map(({ name }) =>
+      row(
+        name,
+        'Not linked',
+        button('Link', () => link(name), { about: name }),
+      ),
+    ),
+  ];
+}

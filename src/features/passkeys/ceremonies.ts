@@ -1,0 +1,183 @@
+import { createHash } from 'node:crypto';
+import { z } from 'zod';
+import type { Config } from '../../config.js';
+import { invalidFields, Refusal } from '../../errors.js';
+import type { Visit } from '../../http/visit.js';
+import { isTaken, type Passkey, type User } from '../../platform/database.js';
+import type { Attachment, Services } from '../../services.js';
+import { lockUnchanged } from '../accounts/lock.js';
+import { audit } from '../audit/audit.js';
+import { findTicket, issueTicket, spendTicket } from '../links/tickets.js';
+
+const CHALLENGE_SECONDS = 5 * 60;
+
+// Loaded with the first passkey, to keep the start quick.
+const webauthn = () => import('@simplewebauthn/server');
+
+const Base64url = z.string().regex(/^[\w-]+$/, 'This must be base64url.');
+const credentialOf = <Response extends z.ZodRawShape>(response: Response) =>
+  z
+    .object({
+      id: Base64url.max(1400),
+      rawId: Base64url,
+      type: z.literal('public-key'),
+      response: z.object({ clientDataJSON: Base64url, ...response }),
+    })
+    .meta({ description: "The browser's PublicKeyCredential, as JSON." });
+
+export const Attestation = credentialOf({ attestationObject: Base64url });
+export const Assertion = credentialOf({
+  authenticatorData: Base64url,
+  signature: Base64url,
+  userHandle: Base64url,
+});
+
+const siteOf = ({ PUBLIC_URL }: Config): string => new URL(PUBLIC_URL).hostname;
+
+/** A user's id may be longer than the 64 bytes that an authenticator keeps. */
+const handleOf = (userId: string) => createHash('sha256').update(userId).digest();
+
+async function newChallenge(services: Services, userId?: string) {
+  const token = await issueTicket(services, {
+    purpose: 'passkey',
+    subject: '',
+    userId,
+    ttlSeconds: CHALLENGE_SECONDS,
+  });
+  return {
+    challenge: Buffer.from(token, 'base64url'),
+    timeout: CHALLENGE_SECONDS * 1000,
+    rpID: siteOf(services.config),
+  };
+}
+
+function expectations(services: Services, userId: string | null) {
+  const { PUBLIC_URL, CORS_ORIGINS } = services.config;
+  return {
+    expectedRPID: siteOf(services.config),
+    expectedOrigin: [
+      new URL(PUBLIC_URL).origin,
+      ...CORS_ORIGINS.filter((origin) => typeof origin === 'string').filter(
+        (origin) => origin !== '*',
+      ),
+    ],
+    // One without it is a single factor, and the login then still asks for a second.
+    requireUserVerification: false,
+    async expectedChallenge(challenge: string): Promise<boolean> {
+      const ticket = await findTicket(services, challenge, 'passkey');
+      return ticket?.userId === userId && spendTicket(services.db, ticket);
+    },
+  };
+}
+
+export async function registrationOptions(services: Services, user: User) {
+  const known = await services.db.passkey.findMany({ where: { userId: user.id } });
+  return (await webauthn()).generateRegistrationOptions({
+    ...(await newChallenge(services, user.id)),
+    rpName: siteOf(services.config),
+    userID: handleOf(user.id),
+    userName: user.email ?? user.username ?? user.id,
+    userDisplayName: user.name ?? '',
+    excludeCredentials: known.map(({ credentialId }) => ({ id: credentialId })),
+    // Kept on the authenticator, which is what lets a login go without a username.
+    authenticatorSelection: { residentKey: 'required', userVerification: 'preferred' },
+  });
+}
+
+export async function addPasskey(
+  services: Services,
+  user: User,
+  name: string,
+  given: z.output<typeof Attestation>,
+  visit: Visit,
+): Promise<Passkey> {
+  const response = { ...given, clientExtensionResults: {} };
+  const verified = await (
+    await webauthn()
+  )
+    .verifyRegistrationResponse({ response, ...expectations(services, user.id) })
+    .catch(() => undefined);
+  const credential = verified?.registrationInfo?.credential;
+  if (!credential)
+    throw invalidFields([
+      {
+        path: 'credential',
+        message: 'This does not answer an open challenge of yours. Start again.',
+      },
+    ]);
+
+  const { id: credentialId, publicKey, counter } = credential;
+  const data = {
+    userId: user.id,
+    name,
+    credentialId,
+    publicKey: Buffer.from(publicKey).toString('base64url'),
+    counter,
+    createdAt: services.clock(),
+  };
+  return services.db.$transaction(async (tx) => {
+    await lockUnchanged(tx, user);
+    await audit(services, 'passkey_added', visit, user.id, tx);
+    return tx.passkey.create({ data }).catch((error: unknown) => {
+      throw isTaken(error, 'credentialId')
+        ? new Refusal('conflict', 'This passkey is registered already.')
+        : error;
+    });
+  });
+}
+
+export const loginOptions = async (services: Services) =>
+  (await webauthn()).generateAuthenticationOptions({
+    ...(await newChallenge(services)),
+    userVerification: 'preferred',
+  });
+
+export async function checkPasskey(
+  services: Services,
+  given: z.output<typeof Assertion>,
+  visit: Visit,
+): Promise<{ user: User; isMultiFactor: boolean }> {
+  const { db, clock } = services;
+  const passkey = await db.passkey.findUnique({
+    where: { credentialId: given.id },
+    include: { user: true },
+  });
+  const result =
+    passkey &&
+    given.response.userHandle === handleOf(passkey.userId).toString('base64url') &&
+    (await (
+      await webauthn()
+    )
+      .verifyAuthenticationResponse({
+        response: { ...given, clientExtensionResults: {} },
+        credential: {
+          id: given.id,
+          publicKey: Buffer.from(passkey.publicKey, 'base64url'),
+          counter: Number(passkey.counter),
+        },
+        ...expectations(services, null),
+      })
+      .catch(() => undefined));
+
+  if (passkey && result && result.verified) {
+    const { newCounter: counter, userVerified } = result.authenticationInfo;
+    // It also shows that the passkey was not removed just before its user was read.
+    const { count } = await db.passkey.updateMany({
+      where: { id: passkey.id, counter: { lte: counter } },
+      data: { counter, lastUsedAt: clock() },
+    });
+    if (count > 0) return { user: passkey.user, isMultiFactor: userVerified };
+  }
+  await audit(services, 'login_failed', visit, passkey?.userId);
+  throw new Refusal(
+    'invalid_credentials',
+    'This passkey is unknown here, or its challenge is spent. Try again.',
+  );
+}
+
+export const passkeys: Attachment = {
+  name: 'passkeys',
+  onReclaim: (tx, userId) => tx.passkey.deleteMany({ where: { userId } }),
+  countWaysIn: (tx, userId) => tx.passkey.count({ where: { userId } }),
+  countUnexported: (db) => db.passkey.count(),
+};

@@ -1,0 +1,153 @@
+import { z } from 'zod';
+import { Refusal } from '../../errors.js';
+import { del, get, patch, post, type Route } from '../../http/route.js';
+import { pageOf, PageQuery, paginate, text, Timestamp } from '../../http/schemas.js';
+import { visitOf } from '../../http/visit.js';
+import type { Services } from '../../services.js';
+import { storedUser } from '../accounts/stored-user.js';
+import { removeWayIn } from '../accounts/ways-in.js';
+import { CONFIRM_REASONS, confirmIdentity } from '../passwords/confirm.js';
+import { Confirmation } from '../passwords/schemas.js';
+import { answerLogin, requireAllowedOrigin } from '../sessions/cookie.js';
+import { admit, startSession } from '../sessions/log-in.js';
+import { ADMISSION_REASONS } from '../sessions/routes.js';
+import { Login, TenantName, UseCookie } from '../sessions/schemas.js';
+import {
+  addPasskey,
+  Assertion,
+  Attestation,
+  checkPasskey,
+  loginOptions,
+  registrationOptions,
+} from './ceremonies.js';
+
+const Passkey = z
+  .object({
+    id: z.string(),
+    name: z.string(),
+    createdAt: Timestamp,
+    lastUsedAt: Timestamp.nullable(),
+  })
+  .meta({ id: 'Passkey' });
+const Options = z
+  .unknown()
+  .meta({ type: 'object', description: "For the browser's `navigator.credentials`, as JSON." });
+const Name = text(100).meta({ example: 'Laptop' });
+
+export function passkeyRoutes(services: Services): Route[] {
+  const { db, config } = services;
+  const access = storedUser(db);
+  const limit = { burst: 60, perMinute: 20, bucket: 'passkeys' };
+
+  return [
+    get(
+      '/auth/passkeys',
+      { summary: 'List your passkeys', access, query: PageQuery, returns: pageOf(Passkey) },
+      ({ user, query }) =>
+        paginate(query, 'asc', (after, slice) =>
+          db.passkey.findMany({ where: { userId: user.id, ...after }, ...slice }),
+        ),
+    ),
+
+    post(
+      '/auth/passkeys/options',
+      {
+        summary: 'Start adding a passkey',
+        access,
+        limit,
+        body: Confirmation,
+        returns: Options,
+        refuses: CONFIRM_REASONS,
+      },
+      async ({ user, body, req }) => {
+        await confirmIdentity(services, req, user, body.password);
+        return registrationOptions(services, user);
+      },
+    ),
+
+    post(
+      '/auth/passkeys',
+      {
+        summary: 'Add a passkey',
+        access,
+        limit,
+        body: z.strictObject({ name: Name.default('Passkey'), credential: Attestation }),
+        status: 201,
+        returns: Passkey,
+        refuses: ['conflict'],
+      },
+      ({ user, body, req }) => addPasskey(services, user, body.name, body.credential, visitOf(req)),
+    ),
+
+    post(
+      '/auth/passkeys/login/options',
+      { summary: 'Start a login with a passkey', access: 'public', limit, returns: Options },
+      () => loginOptions(services),
+    ),
+
+    post(
+      '/auth/passkeys/login',
+      {
+        summary: 'Log in with a passkey',
+        access: 'public',
+        limit,
+        body: z.strictObject({
+          credential: Assertion,
+          useCookie: UseCookie,
+          tenant: TenantName.optional(),
+        }),
+        returns: Login,
+        refuses: ['invalid_credentials', 'mfa_required', ...ADMISSION_REASONS],
+      },
+      async ({ body: { credential, ...asked }, req, res }) => {
+        if (asked.useCookie) requireAllowedOrigin(config, req);
+        const { user, isMultiFactor } = await checkPasskey(services, credential, visitOf(req));
+        const request = { ...asked, ...visitOf(req), isInteractive: true, isMultiFactor };
+        await admit(services, user, request);
+        return answerLogin(
+          config,
+          res,
+          await startSession(services, user, request),
+          asked.useCookie,
+        );
+      },
+    ),
+
+    patch(
+      '/auth/passkeys/:id',
+      {
+        summary: 'Rename a passkey',
+        access,
+        limit,
+        body: z.strictObject({ name: Name }),
+        returns: Passkey,
+        refuses: ['not_found'],
+      },
+      async ({ user, params, body }) => {
+        const [passkey] = await db.passkey.updateManyAndReturn({
+          where: { id: params.id, userId: user.id },
+          data: body,
+        });
+        if (!passkey) throw new Refusal('not_found', 'You have no passkey with this id.');
+        return passkey;
+      },
+    ),
+
+    del(
+      '/auth/passkeys/:id',
+      {
+        summary: 'Remove a passkey',
+        access,
+        limit,
+        body: Confirmation,
+        refuses: [...CONFIRM_REASONS, 'not_found', 'conflict'],
+      },
+      async ({ user, params, body, req }) => {
+        await confirmIdentity(services, req, user, body.password);
+        await removeWayIn(services, user, 'passkey_removed', visitOf(req), (tx) =>
+          tx.passkey.deleteMany({ where: { id: params.id, userId: user.id } }),
+        );
+      },
+    ),
+  ];
+}

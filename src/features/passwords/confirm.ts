@@ -1,0 +1,38 @@
+import type { Request } from 'express';
+import { invalidFields, Refusal, type Reason } from '../../errors.js';
+import { addressOf, visitOf } from '../../http/visit.js';
+import { addSeconds } from '../../platform/clock.js';
+import type { User } from '../../platform/database.js';
+import type { Services } from '../../services.js';
+import { audit } from '../audit/audit.js';
+
+const FRESH_LOGIN_SECONDS = 5 * 60;
+
+export const CONFIRM_REASONS: Reason[] = [
+  'wrong_password',
+  'reauthentication_required',
+  'rate_limited',
+];
+
+/** A token may be stolen, so a grave change asks for the password, or else for a fresh login. */
+export async function confirmIdentity(
+  services: Services,
+  req: Request,
+  user: User,
+  password: string | undefined,
+  field = 'password',
+): Promise<void> {
+  const { db, clock, hasher, limitGuesses } = services;
+  if (user.passwordHash) {
+    if (!password) throw invalidFields([{ path: field, message: 'This field is required.' }]);
+    const guesser = { account: user.id, ip: addressOf(req) };
+    if (await limitGuesses(guesser, () => hasher.verify(password, user.passwordHash))) return;
+    await audit(services, 'confirmation_failed', visitOf(req), user.id);
+    throw new Refusal('wrong_password', 'The current password is wrong.');
+  }
+
+  const since = addSeconds(clock(), -FRESH_LOGIN_SECONDS);
+  const where = { id: req.caller.sessionId ?? '', userId: user.id, createdAt: { gte: since } };
+  if (await db.session.count({ where })) return;
+  throw new Refusal('reauthentication_required', 'Log in again, and do this within 5 minutes.');
+}

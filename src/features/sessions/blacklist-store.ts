@@ -1,0 +1,19 @@
+import type { BlacklistStore } from '../../guards/blacklist.js';
+import { lock, type Database } from '../../platform/database.js';
+
+const PAGE_ENTRIES = 5000;
+
+export const blacklistStore = (db: Database): BlacklistStore => ({
+  add: (entries) =>
+    db.$transaction(async (tx) => {
+      // Writers side by side could commit id 8 after id 9, and a reader past 9 would never see it.
+      await lock(tx, 'blacklist');
+      await tx.invalidation.createMany({ data: [...entries] });
+    }),
+  after: (id) =>
+    db.invalidation.findMany({
+      where: { id: { gt: id } },
+      orderBy: { id: 'asc' },
+      take: PAGE_ENTRIES,
+    }),
+});

@@ -1,0 +1,167 @@
+import { z } from 'zod';
+import { del, get, patch, post, type Route } from '../../http/route.js';
+import { pageOf, PageQuery, paginate, text, Timestamp } from '../../http/schemas.js';
+import { visitOf } from '../../http/visit.js';
+import type { Services } from '../../services.js';
+import { LoginName, NEEDS_LOGIN } from '../accounts/schemas.js';
+import { storedUser } from '../accounts/stored-user.js';
+import { answerLogin } from '../sessions/cookie.js';
+import { Login, TenantName } from '../sessions/schemas.js';
+import { addMember, changeMember, closeTenant, createTenant } from './members.js';
+import { memberOf, TENANT_ROLES } from './rules.js';
+import { switchTenant } from './sessions.js';
+
+const RoleName = z.enum(TENANT_ROLES);
+const Slug = TenantName.regex(
+  /^[a-z\d]+(-[a-z\d]+)*$/,
+  'A slug has letters and digits, with single hyphens between.',
+).meta({ example: 'acme' });
+const Tenant = z
+  .object({ slug: z.string(), name: z.string(), role: z.string(), createdAt: Timestamp })
+  .meta({ id: 'Tenant' });
+const Member = z
+  .object({ userId: z.string(), role: z.string(), addedAs: z.string() })
+  .meta({ id: 'TenantMember' });
+
+const NewMember = z
+  .strictObject({
+    email: LoginName.optional(),
+    username: LoginName.optional(),
+    role: RoleName.default('MEMBER'),
+  })
+  .refine(...NEEDS_LOGIN)
+  .meta({ example: { username: 'bob', role: 'MEMBER' } });
+
+const limit = { burst: 120, perMinute: 30, bucket: 'tenants' };
+
+export const tenantRoutes = (services: Services): Route[] => [
+  ...ownRoutes(services),
+  ...memberRoutes(services),
+];
+
+function ownRoutes(services: Services): Route[] {
+  const { db, config } = services;
+  const access = storedUser(db);
+
+  return [
+    post(
+      '/tenants',
+      {
+        summary: 'Make a tenant, and become its owner',
+        access,
+        limit,
+        body: z.strictObject({ slug: Slug, name: text(200).meta({ example: 'Acme' }) }),
+        status: 201,
+        returns: Tenant,
+        refuses: ['conflict'],
+      },
+      async ({ user, body }) => ({ ...(await createTenant(services, user, body)), role: 'OWNER' }),
+    ),
+
+    get(
+      '/tenants',
+      { summary: 'List your tenants', access, query: PageQuery, returns: pageOf(Tenant) },
+      ({ user, query }) =>
+        paginate(query, 'asc', async (after, slice) => {
+          const mine = await db.membership.findMany({
+            where: { userId: user.id, ...after },
+            include: { tenant: true },
+            ...slice,
+          });
+          return mine.map(({ id, role, tenant }) => ({ id, role, ...tenant }));
+        }),
+    ),
+
+    post(
+      '/auth/tenant',
+      {
+        summary: 'Switch this session to a tenant, or with null to none',
+        access,
+        limit,
+        body: z
+          .strictObject({ tenant: TenantName.nullable() })
+          .meta({ example: { tenant: 'acme' } }),
+        returns: Login,
+      },
+      async ({ user, caller, body, req, res }) =>
+        answerLogin(
+          config,
+          res,
+          await switchTenant(services, user, caller, body.tenant, visitOf(req)),
+        ),
+    ),
+  ];
+}
+
+function memberRoutes(services: Services): Route[] {
+  const { db } = services;
+  const [member, owner] = [memberOf(db), memberOf(db, 'OWNER')];
+
+  return [
+    del(
+      '/tenants/:slug',
+      {
+        summary: 'Close a tenant that has no other member',
+        access: owner,
+        limit,
+        refuses: ['conflict'],
+      },
+      ({ membership, req }) => closeTenant(services, membership, visitOf(req)),
+    ),
+
+    get(
+      '/tenants/:slug/members',
+      {
+        summary: "List a tenant's members",
+        access: member,
+        query: PageQuery,
+        returns: pageOf(Member),
+      },
+      ({ params, query }) =>
+        paginate(query, 'asc', (after, slice) =>
+          db.membership.findMany({ where: { slug: params.slug, ...after }, ...slice }),
+        ),
+    ),
+
+    post(
+      '/tenants/:slug/members',
+      {
+        summary: 'Add a member',
+        access: owner,
+        limit,
+        body: NewMember,
+        status: 201,
+        returns: Member,
+        refuses: ['not_found', 'conflict'],
+      },
+      ({ membership, body, req }) =>
+        addMember(services, membership, body.email ?? body.username ?? '', body.role, visitOf(req)),
+    ),
+
+    patch(
+      '/tenants/:slug/members/:userId',
+      {
+        summary: "Change a member's role",
+        access: owner,
+        limit,
+        body: z.strictObject({ role: RoleName }),
+        returns: Member,
+        refuses: ['not_found', 'conflict'],
+      },
+      ({ membership, params, body, req }) =>
+        changeMember(services, membership, params.userId, body.role, visitOf(req)),
+    ),
+
+    del(
+      '/tenants/:slug/members/:userId',
+      {
+        summary: 'Leave, or as an owner remove a member',
+        access: member,
+        limit,
+        refuses: ['not_found', 'conflict'],
+      },
+      ({ membership, params, req }) =>
+        changeMember(services, membership, params.userId, null, visitOf(req)),
+    ),
+  ];
+}

@@ -1,0 +1,54 @@
+import { allOf } from '../../guards/combine.js';
+import { denied, when, type Rule, type Some } from '../../guards/rules.js';
+import type { Database, Membership, Transaction, User } from '../../platform/database.js';
+import { storedUser } from '../accounts/stored-user.js';
+
+export const TENANT_ROLES = ['OWNER', 'MEMBER'] as const;
+export type TenantRole = (typeof TENANT_ROLES)[number];
+
+/** A token for some tenant. The handler gets its slug as `tenant`. */
+export const inTenant: Rule<{ tenant: string }> = {
+  needs: 'a token for a tenant',
+  refuses: ['access_denied'],
+  check({ claims: { tenant } }) {
+    if (typeof tenant !== 'string') throw denied(inTenant.needs);
+    return { tenant };
+  },
+};
+
+/** A token for a tenant in which the caller has one of these roles. */
+export const tenantRole = (...roles: Some<TenantRole>): Rule<{ tenant: string }> =>
+  allOf(
+    inTenant,
+    when(`the tenant role ${roles.join(' or ')}`, ({ claims }) =>
+      roles.some((role) => role === claims.tenant_role),
+    ),
+  );
+
+/** The same refusal whether or not the tenant exists. */
+export async function requireMembership(
+  db: Transaction,
+  slug: string,
+  userId: string,
+  role?: TenantRole,
+): Promise<Membership> {
+  const membership = await db.membership.findUnique({
+    where: { slug_userId: { slug, userId }, role },
+  });
+  if (!membership)
+    throw denied(role ? `the role ${role} in this tenant` : 'membership of this tenant');
+  return membership;
+}
+
+/** For a path with `:slug`. It asks what is stored, whatever tenant the token is for. */
+export const memberOf = (
+  db: Database,
+  role?: TenantRole,
+): Rule<{ user: User; membership: Membership }> =>
+  allOf(storedUser(db), {
+    needs: `${role ? `the role ${role} in` : 'membership of'} the tenant`,
+    refuses: ['access_denied'],
+    check: async (caller, req) => ({
+      membership: await requireMembership(db, String(req.params.slug), caller.sub, role),
+    }),
+  });

@@ -1,0 +1,80 @@
+import { Secret, TOTP } from 'otpauth';
+import { Refusal } from '../../errors.js';
+import { rateLimited, type Limit } from '../../http/limiter.js';
+import type { Visit } from '../../http/visit.js';
+import type { TotpFactor, Transaction } from '../../platform/database.js';
+import { hashSecret } from '../../platform/secrets.js';
+import type { Services } from '../../services.js';
+import { audit } from '../audit/audit.js';
+import { endingSessions, type EndSessions } from '../sessions/end.js';
+
+// For the account, from wherever: only someone who has the password gets this far.
+const WRONG_CODES: Limit = { burst: 10, perMinute: 0.05 };
+const RECOVERY_CODES = 10;
+
+/** One step either way, for a phone whose clock is off and a user who types slowly. */
+const WINDOW_STEPS = 1;
+
+const plain = (code: string): string => code.replace(/[\s-]/g, '').toUpperCase();
+
+/** At 120 bits each they cannot be guessed, so a fast hash protects them. */
+export const newRecoveryCodes = (): string[] =>
+  Array.from({ length: RECOVERY_CODES }, () =>
+    new Secret({ size: 15 }).base32.toLowerCase().replace(/.{6}(?!$)/g, '$&-'),
+  );
+
+export const hashRecoveryCode = (code: string): string => hashSecret(plain(code));
+
+/** Conditional writes, so that of two who send one code at once, one succeeds. */
+async function spendCode(
+  { encryption, clock }: Services,
+  tx: Transaction,
+  factor: TotpFactor,
+  code: string,
+): Promise<boolean> {
+  const { userId } = factor;
+  if (!/^\d{6}$/.test(plain(code))) {
+    return (
+      (await tx.recoveryCode.deleteMany({ where: { userId, hash: hashRecoveryCode(code) } }))
+        .count > 0
+    );
+  }
+  const totp = new TOTP({ secret: encryption.open(factor.secret, userId) });
+  const timestamp = clock().getTime();
+  const offset = totp.validate({ token: plain(code), timestamp, window: WINDOW_STEPS });
+  if (offset === null) return false;
+  const lastStep = totp.counter({ timestamp }) + offset;
+  const where = { userId, secret: factor.secret, lastStep: { lt: lastStep } };
+  return (await tx.totpFactor.updateMany({ where, data: { lastStep } })).count > 0;
+}
+
+/** Spends the code and does the work, both or neither. `first` may lock what the work needs. */
+export async function withCode<T>(
+  services: Services,
+  { factor, code, visit }: { factor: TotpFactor; code: string; visit: Visit },
+  first: (tx: Transaction) => Promise<unknown>,
+  work: (tx: Transaction, endSessions: EndSessions) => Promise<T>,
+): Promise<T> {
+  const bucket = `totp:${factor.userId}`;
+  // Taken before the check, so that guesses which arrive at once are all counted.
+  const waitSeconds = await services.limiter(bucket, WRONG_CODES);
+  if (waitSeconds > 0) throw rateLimited(waitSeconds);
+
+  const wrong = new Refusal(
+    'invalid_mfa_code',
+    'The code is wrong, or was used already. Try the next one.',
+  );
+  let isWrong = false;
+  try {
+    return await endingSessions(services, async (tx, endSessions) => {
+      await first(tx);
+      isWrong = !(await spendCode(services, tx, factor, code));
+      if (isWrong) throw wrong;
+      return work(tx, endSessions);
+    });
+  } finally {
+    if (isWrong) await audit(services, 'mfa_failed', visit, factor.userId);
+    // The work is committed by now, so its answer must not fail over a token.
+    else await services.limiter(bucket, WRONG_CODES, -1).catch(() => {});
+  }
+}

@@ -1,0 +1,135 @@
+import { z } from 'zod';
+import { denied } from '../../guards/rules.js';
+import { del, get, post, type Route } from '../../http/route.js';
+import { OpaqueToken, text } from '../../http/schemas.js';
+import { visitOf } from '../../http/visit.js';
+import type { Services } from '../../services.js';
+import { storedUser } from '../accounts/stored-user.js';
+import { ADMIN } from '../admin/routes.js';
+import { CONFIRM_REASONS, confirmIdentity } from '../passwords/confirm.js';
+import { Confirmation } from '../passwords/schemas.js';
+import { answerLogin, requireAllowedOrigin } from '../sessions/cookie.js';
+import { ADMISSION_REASONS } from '../sessions/routes.js';
+import { Login, UseCookie } from '../sessions/schemas.js';
+import { beginFactor, confirmFactor, findFactor, removeFactor, removeOwnFactor } from './factor.js';
+import { findPausedLogin, finishLogin } from './second-step.js';
+
+const Code = text(64).meta({
+  description: "The app's six digits, or a recovery code.",
+  example: '123456',
+});
+
+export function totpRoutes(services: Services): Route[] {
+  const { db, config } = services;
+  const access = storedUser(db);
+  const limit = { burst: 60, perMinute: 20, bucket: 'totp' };
+
+  return [
+    get(
+      '/auth/mfa',
+      {
+        summary: 'Whether you have a second factor',
+        access,
+        returns: z.object({ totp: z.boolean(), recoveryCodesLeft: z.int() }),
+      },
+      async ({ user }) => ({
+        totp: (await findFactor(db, user.id)) !== null,
+        recoveryCodesLeft: await db.recoveryCode.count({ where: { userId: user.id } }),
+      }),
+    ),
+
+    post(
+      '/auth/mfa/totp',
+      {
+        summary: 'Get a secret for an authenticator app',
+        access,
+        limit,
+        body: Confirmation,
+        returns: z.object({
+          secret: z.string(),
+          uri: z.string(),
+          qrCode: z.string().meta({ description: 'The `uri`, as a data: URL of an image.' }),
+        }),
+        refuses: [...CONFIRM_REASONS, 'conflict'],
+      },
+      async ({ user, body, req }) => {
+        await confirmIdentity(services, req, user, body.password);
+        return beginFactor(services, user);
+      },
+    ),
+
+    post(
+      '/auth/mfa/totp/confirm',
+      {
+        summary: 'Turn the second factor on',
+        description: 'Ends your other sessions.',
+        access,
+        limit,
+        body: z.strictObject({ code: Code }),
+        returns: z.object({ recoveryCodes: z.array(z.string()) }),
+        refuses: ['invalid_mfa_code', 'conflict'],
+      },
+      async ({ user, caller, body, req }) => ({
+        recoveryCodes: await confirmFactor(
+          services,
+          user,
+          { ...body, sessionId: caller.sessionId },
+          visitOf(req),
+        ),
+      }),
+    ),
+
+    del(
+      '/auth/mfa/totp',
+      {
+        summary: 'Turn the second factor off',
+        access,
+        limit,
+        body: Confirmation.extend({ code: Code }),
+        refuses: [...CONFIRM_REASONS, 'invalid_mfa_code', 'not_found', 'conflict'],
+      },
+      async ({ user, body, req }) => {
+        await confirmIdentity(services, req, user, body.password);
+        await removeOwnFactor(services, user, body.code, visitOf(req));
+      },
+    ),
+
+    post(
+      '/auth/mfa/verify',
+      {
+        summary: 'Finish a login with a code',
+        access: 'public',
+        limit,
+        body: z.strictObject({ mfaToken: OpaqueToken, code: Code, useCookie: UseCookie }),
+        returns: Login,
+        refuses: ['invalid_mfa_code', 'invalid_credentials', ...ADMISSION_REASONS],
+      },
+      async ({ body, req, res }) => {
+        const paused = await findPausedLogin(services, body.mfaToken);
+        const useCookie = (paused.request.useCookie ||= body.useCookie);
+        if (useCookie) requireAllowedOrigin(config, req);
+        return answerLogin(
+          config,
+          res,
+          await finishLogin(services, paused, body.code, visitOf(req)),
+          useCookie,
+        );
+      },
+    ),
+
+    del(
+      '/admin/users/:id/mfa',
+      {
+        summary: 'Remove the second factor of a user who is locked out',
+        ...ADMIN,
+        refuses: ['not_found'],
+      },
+      ({ params, caller, req }) => {
+        // Or a stolen token would be enough to remove an admin's own.
+        if (params.id === caller.id)
+          throw denied('another admin. Remove your own at /auth/mfa/totp');
+        return db.$transaction((tx) => removeFactor(services, tx, params.id, visitOf(req)));
+      },
+    ),
+  ];
+}

@@ -1,0 +1,141 @@
+import { SetupError } from '../../errors.js';
+import { fieldErrors } from '../../http/mount.js';
+import type { Transaction } from '../../platform/database.js';
+import type { Stores } from '../../services.js';
+import { audit } from '../audit/audit.js';
+import type { Cell, Format, Row } from './format.js';
+import { insertUsers } from './insert.js';
+import { fieldOf, UserRecord } from './record.js';
+
+// Larger batches take more memory, and save little time.
+const BATCH = 100;
+const MAX_TRANSACTION_MS = 3_600_000;
+const UNIQUE = ['id', 'email', 'username'] as const;
+
+type Complain = (line: number, cause: string) => void;
+type Entry = { line: number; user: UserRecord };
+
+export interface ImportOptions {
+  dryRun: boolean;
+  onProgress(step: string, done: number, total?: number): void;
+}
+
+/** All or nothing. It names every bad row, and never overwrites a user. */
+export async function importUsers(
+  stores: Stores,
+  format: Format,
+  text: string,
+  { dryRun, onProgress }: ImportOptions,
+) {
+  const problems: [line: number, cause: string][] = [];
+  const complain: Complain = (line, cause) => problems.push([line, cause]);
+  const ignored = new Set<string>();
+  const entries: Entry[] = [];
+
+  format.read(text, (row) => {
+    const user = parseRow(row, ignored, complain);
+    if (user && entries.push({ line: row.line, user }) % BATCH === 0)
+      onProgress('Reading', entries.length);
+  });
+  findRepeats(entries, complain);
+  await inBatches(
+    entries,
+    (batch) => findTaken(stores.db, batch, complain),
+    (done) => onProgress('Checking', done, entries.length),
+  );
+
+  if (problems.length > 0) {
+    const lines = problems
+      .sort(([a], [b]) => a - b)
+      .map(([line, cause]) => `  line ${line}: ${cause}`);
+    throw new SetupError(`Nothing was imported:\n${lines.join('\n')}`);
+  }
+  if (!dryRun) await store(stores, entries, (done) => onProgress('Storing', done, entries.length));
+  return { imported: dryRun ? 0 : entries.length, valid: entries.length, ignored: [...ignored] };
+}
+
+const looksLikePassword = ([heading, value]: Cell): boolean =>
+  typeof value === 'string' &&
+  (/(password|passwd|pwd|hash|digest)$/i.test(heading.trim()) || /\$2[aby]\$\d\d\$/.test(value));
+
+function parseRow(
+  { line, cells = [], problem }: Row,
+  ignored: Set<string>,
+  complain: Complain,
+): UserRecord | undefined {
+  if (problem) return void complain(line, problem);
+  const fields: Record<string, unknown> = {};
+  const unknown: Cell[] = [];
+  for (const [heading, value] of cells) {
+    if (value === null || (typeof value === 'string' && !value.trim())) continue;
+    const field = fieldOf(heading);
+    if (!field) unknown.push([heading, value]);
+    else if (field in fields) return void complain(line, `${field}: This is given twice.`);
+    else fields[field] = value;
+  }
+  // Passing over this one would quietly lock everybody out.
+  const password = unknown.find(looksLikePassword);
+  if (password && !fields.passwordHash)
+    return void complain(line, `${password[0]}: If this is a bcrypt hash, name it passwordHash.`);
+  unknown.forEach(([heading]) => ignored.add(heading));
+
+  const { data, error } = UserRecord.safeParse(fields);
+  for (const { path, message } of error ? fieldErrors(error) : [])
+    complain(line, `${path}: ${message}`);
+  return data;
+}
+
+function findRepeats(entries: Entry[], complain: Complain): void {
+  for (const field of UNIQUE) {
+    const firstLines = new Map<string | undefined, number>();
+    for (const { line, user } of entries.filter(({ user }) => user[field])) {
+      const first = firstLines.get(user[field]);
+      if (first) complain(line, `${field}: The same as in line ${first}.`);
+      else firstLines.set(user[field], line);
+    }
+  }
+}
+
+async function findTaken(db: Transaction, batch: Entry[], complain: Complain): Promise<void> {
+  for (const field of UNIQUE) {
+    const values = batch.flatMap(({ user }) => user[field] ?? []);
+    const stored = await db.user.findMany({ where: { [field]: { in: values } } });
+    const taken = new Set<unknown>(stored.map((user) => user[field]));
+    for (const { line, user } of batch)
+      if (taken.has(user[field])) complain(line, `${field}: A stored user has this already.`);
+  }
+}
+
+function store(
+  stores: Stores,
+  entries: Entry[],
+  onProgress: (done: number) => void,
+): Promise<void> {
+  const now = stores.clock();
+  async function insert(tx: Transaction, batch: Entry[]): Promise<void> {
+    const users = batch.map(({ user }) => user);
+    // The indexes still decide, against someone who registered since the check.
+    if ((await insertUsers(tx, users, now)) < users.length)
+      throw new SetupError(
+        'Nothing was imported: a user was taken meanwhile. Try again to see which.',
+      );
+  }
+  return stores.db.$transaction(
+    async (tx) => {
+      await inBatches(entries, (batch) => insert(tx, batch), onProgress);
+      await audit(stores, 'users_imported', {}, null, tx);
+    },
+    { timeout: MAX_TRANSACTION_MS },
+  );
+}
+
+async function inBatches(
+  entries: Entry[],
+  work: (batch: Entry[]) => Promise<unknown>,
+  onProgress: (done: number) => void,
+): Promise<void> {
+  for (let start = 0; start < entries.length; start += BATCH) {
+    await work(entries.slice(start, start + BATCH));
+    onProgress(Math.min(start + BATCH, entries.length));
+  }
+}

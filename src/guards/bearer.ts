@@ -1,0 +1,76 @@
+import type { Request } from 'express';
+import { Refusal } from '../errors.js';
+import type { JsonObject } from '../jwt/decode.js';
+import type { Verifier } from '../jwt/verify.js';
+import { callerOf, type Authenticator, type Caller } from './caller.js';
+import { namesOf, requireLive, type Invalidator } from './invalidator.js';
+
+/** Where a request carries its token. Never the query string, which ends up in logs. */
+export interface TokenLocation {
+  /** Defaults to `Authorization`. */
+  header?: string;
+  /** Defaults to `Bearer`. `none` means the bare token. */
+  scheme?: string;
+}
+
+export interface TokenCheck {
+  verify: Verifier;
+  invalidator: Invalidator;
+  /** A further claim to read roles and permissions from. Defaults to `roles`. */
+  rolesClaim?: string;
+}
+
+/** What stands before the token in its header. */
+export const prefixOf = (scheme: string): string =>
+  scheme.toLowerCase() === 'none' ? '' : `${scheme} `;
+
+export function missingToken({
+  header = 'Authorization',
+  scheme = 'Bearer',
+}: TokenLocation): Refusal {
+  const detail = `Log in, then send the header "${header}: ${prefixOf(scheme)}<token>".`;
+  return new Refusal('jwt_missing_bearer_token', detail);
+}
+
+/** Builds the whole check: signature, claims and revocation. */
+function tokenChecker({ verify, invalidator, rolesClaim = 'roles' }: TokenCheck) {
+  // What follows from a returning token is worked out once, and lasts as long as its cache entry.
+  const returning = new WeakMap<JsonObject, { caller: Caller; names: readonly string[] }>();
+
+  return async (token: string): Promise<Caller> => {
+    const verified = await verify(token);
+    let known = returning.get(verified.claims);
+    if (known?.caller.foreign !== (verified.key.foreign ?? false)) {
+      const caller = callerOf(token, verified, rolesClaim);
+      known = { caller, names: namesOf(caller) };
+      if (verified.cached) returning.set(verified.claims, known);
+    }
+    // A copy, since a request may change its caller.
+    const caller = { ...known.caller };
+    caller.authorities = [...caller.authorities];
+    caller.expiresAt = verified.expiresAt;
+    await requireLive(invalidator, caller, known.names);
+    return caller;
+  };
+}
+
+export const checkToken = (token: string, check: TokenCheck): Promise<Caller> =>
+  tokenChecker(check)(token);
+
+export function bearer(options: TokenLocation & TokenCheck): Authenticator {
+  const { header = 'Authorization', scheme = 'Bearer' } = options;
+  const check = tokenChecker(options);
+  const name = header.toLowerCase();
+  const prefix = prefixOf(scheme).toLowerCase();
+
+  function tokenOf(req: Request): string {
+    const value = String(req.headers[name] ?? '');
+    const hasScheme = value.slice(0, prefix.length).toLowerCase() === prefix;
+    return hasScheme ? value.slice(prefix.length).trim() : '';
+  }
+
+  return (req) => {
+    const token = tokenOf(req);
+    return token ? check(token) : undefined;
+  };
+}

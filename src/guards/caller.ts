@@ -1,0 +1,71 @@
+import type { Request } from 'express';
+import { invalidClaim, stringOf } from '../jwt/claims.js';
+import type { JsonObject } from '../jwt/decode.js';
+import type { VerifiedToken } from '../jwt/verify.js';
+import { authoritiesOf } from './authorities.js';
+
+/** Who is calling. To add fields, merge them into this interface and set them in `toCaller`. */
+export interface Caller {
+  sub: string;
+  /** The key for what the caller owns: `sub`, with the issuer in front if it is a foreign one. */
+  id: string;
+  /** `preferred_username`, else `sub`. */
+  name: string;
+  authorities: readonly string[];
+  sessionId?: string;
+  /** Set when an OAuth client holds the token, for itself or for a user. */
+  clientId?: string;
+  /** Vouched for by another issuer, so never a stored user, whatever `sub` says. */
+  foreign: boolean;
+  expiresAt: Date;
+  token: string;
+  claims: JsonObject;
+}
+
+/** Finds the caller of a request, or `undefined` if it has no credentials of this kind. */
+export type Authenticator = (req: Request) => Promise<Caller | undefined> | undefined;
+
+/** The owner's last word on a caller: add to it, or throw a `Refusal`. */
+export type ToCaller = (caller: Caller, req: Request) => Caller | Promise<Caller>;
+
+declare module 'express-serve-static-core' {
+  interface Request {
+    /** Set behind the wall. On a public path it is not, unless the route has `authorize`. */
+    caller: Caller;
+    /** On a public path: sets `caller` after all, or throws. */
+    authenticate?: () => Promise<Caller>;
+  }
+}
+
+/** Claims that become keys in a store, where a NUL or half a character cannot be told apart. */
+function identifier(claims: JsonObject, name: string): string {
+  const value = stringOf(claims, name);
+  if (/[\0\p{Cs}]/u.test(value)) throw invalidClaim(name, 'must be well-formed text');
+  return value;
+}
+
+export function callerOf(
+  token: string,
+  verified: Pick<VerifiedToken, 'claims' | 'expiresAt' | 'key'>,
+  rolesClaim: string,
+): Caller {
+  const { claims, expiresAt } = verified;
+  const optional = (name: string) =>
+    claims[name] === undefined ? undefined : identifier(claims, name);
+  const sub = identifier(claims, 'sub');
+  const foreign = verified.key.foreign ?? false;
+  // Checked here, where a wrong type is a 401, for the invalidator to rely on.
+  optional('jti');
+  return {
+    sub,
+    id: foreign ? `${identifier(claims, 'iss')}#${sub}` : sub,
+    name: typeof claims.preferred_username === 'string' ? claims.preferred_username : sub,
+    authorities: authoritiesOf(claims, rolesClaim),
+    sessionId: optional('sid'),
+    clientId: optional('client_id'),
+    foreign,
+    expiresAt,
+    token,
+    claims,
+  };
+}

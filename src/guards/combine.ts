@@ -1,0 +1,108 @@
+import { Refusal } from '../errors.js';
+import { isSameJson } from '../jwt/claims.js';
+import { claimAt } from './authorities.js';
+import type { Caller } from './caller.js';
+import { denied, requireSome, when, type Rule, type Some } from './rules.js';
+
+type GrantOf<R> = R extends Rule<infer Grant> ? Grant : never;
+type GrantOfAll<Rules> = Rules extends [infer First, ...infer Rest]
+  ? GrantOf<First> & GrantOfAll<Rest>
+  : object;
+
+function joined(rules: Rule[], word: string): Pick<Rule, 'needs' | 'refuses'> {
+  requireSome(rules);
+  const parts = rules.map(({ needs }) => (/ (and|or) /.test(needs) ? `(${needs})` : needs));
+  return { needs: parts.join(` ${word} `), refuses: rules.flatMap(({ refuses }) => refuses) };
+}
+
+/** Every rule, in order. The handler gets what each of them loaded. */
+export function allOf<Rules extends Some<Rule>>(...rules: Rules): Rule<GrantOfAll<Rules>>;
+export function allOf(...rules: Rule[]): Rule {
+  return {
+    ...joined(rules, 'and'),
+    async check(caller, req) {
+      const grant = {};
+      for (const rule of rules) Object.assign(grant, await rule.check(caller, req));
+      return grant;
+    },
+  };
+}
+
+/** The first rule that lets the caller in. */
+export function anyOf<Rules extends Some<Rule>>(...rules: Rules): Rule<GrantOf<Rules[number]>>;
+export function anyOf(...rules: Rule[]): Rule {
+  const { needs, refuses } = joined(rules, 'or');
+  return {
+    needs,
+    refuses: [...refuses, 'access_denied'],
+    async check(caller, req) {
+      let refusal = denied(needs);
+      for (const rule of rules) {
+        try {
+          return await rule.check(caller, req);
+        } catch (error) {
+          if (!(error instanceof Refusal) || error.status >= 500) throw error;
+          if (error.reason === 'not_found') refusal = error;
+        }
+      }
+      throw refusal;
+    },
+  };
+}
+
+/** A claim, by its name or a dotted path, that has exactly this value. */
+export function claim(name: string, value: unknown): Rule {
+  if (value === undefined) throw new TypeError('A claim rule needs a value');
+  return when(`the claim ${name}: ${JSON.stringify(value)}`, ({ claims }) =>
+    isSameJson(claimAt(claims, name), value),
+  );
+}
+
+export const verifiedEmail: Rule = when(
+  'a verified e-mail',
+  ({ claims }) => claims.email_verified === true,
+);
+
+export interface ObjectRule<Row> {
+  /** Gets the path's parameter, which is `id` unless `param` names another. */
+  load(id: string, caller: Caller): Row | null | undefined | PromiseLike<Row | null | undefined>;
+  param?: string;
+  needs: string;
+  permits(row: Row, caller: Caller): boolean | Promise<boolean>;
+}
+
+/** A rule about one object, which the handler then gets under `name`. */
+export function about<Name extends string, Row>(
+  name: Name,
+  rule: ObjectRule<Row>,
+): Rule<Record<Name, Row>>;
+export function about<Row>(
+  name: string,
+  { load, param = 'id', needs, permits }: ObjectRule<Row>,
+): Rule {
+  return {
+    needs,
+    refuses: ['not_found'],
+    async check(caller, req) {
+      // To Prisma, an undefined id matches every row.
+      const id = req.params[param];
+      if (typeof id !== 'string')
+        throw new Error(`The rule about a ${name} needs :${param} in the path`);
+      const row = await load(id, caller);
+      if (row && (await permits(row, caller))) return { [name]: row };
+      // Not 403, which would tell a stranger that it exists.
+      throw new Refusal('not_found', `You have no ${name} with this ${param}.`);
+    },
+  };
+}
+
+/** An object whose `ownerId` is the caller's `id`. */
+export const owned = <Name extends string, Row extends { ownerId: string | null }>(
+  name: Name,
+  load: ObjectRule<Row>['load'],
+): Rule<Record<Name, Row>> =>
+  about(name, {
+    load,
+    needs: `the ${name}'s owner`,
+    permits: (row, caller) => row.ownerId === caller.id,
+  });

@@ -1,0 +1,46 @@
+import type { NextFunction, Request, RequestHandler, Response } from 'express';
+import { randomUUID } from 'node:crypto';
+import { isAboutToken, problemOf, Refusal } from '../errors.js';
+
+const RETRY_SECONDS = 1;
+
+declare module 'express-serve-static-core' {
+  interface Locals {
+    /** Why the request failed, for whatever logs it. */
+    refusal?: Refusal;
+  }
+}
+
+export function requestIdOf(res: Response): string {
+  if (!res.hasHeader('X-Request-Id')) res.setHeader('X-Request-Id', randomUUID());
+  return String(res.getHeader('X-Request-Id'));
+}
+
+/** RFC 6750, 3.1: a request without a token gets no error code. */
+function challengeOf({ reason }: Refusal): string {
+  const isBadToken = isAboutToken(reason) && reason !== 'jwt_missing_bearer_token';
+  return isBadToken ? 'Bearer error="invalid_token"' : 'Bearer';
+}
+
+export function sendProblem(res: Response, refusal: Refusal): void {
+  res.locals.refusal = refusal;
+  if (refusal.status === 401) res.set('WWW-Authenticate', challengeOf(refusal));
+  if (refusal.status === 429 || refusal.status === 503) res.set('Retry-After', `${RETRY_SECONDS}`);
+  res
+    .status(refusal.status)
+    .set({ 'Cache-Control': 'no-store', ...refusal.headers })
+    .type('application/problem+json')
+    .json(problemOf(refusal, requestIdOf(res)));
+}
+
+/** Middleware that answers a refusal itself, so that it works in an app with no error handler. */
+export const gate =
+  (check: (req: Request) => Promise<unknown> | undefined): RequestHandler =>
+  async (req: Request, res: Response, next: NextFunction) => {
+    try {
+      await check(req);
+    } catch (error) {
+      return error instanceof Refusal ? sendProblem(res, error) : next(error);
+    }
+    next();
+  };

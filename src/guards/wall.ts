@@ -1,0 +1,71 @@
+import type { Request, RequestHandler } from 'express';
+import type { Refusal } from '../errors.js';
+import type { Authenticator, Caller, ToCaller } from './caller.js';
+import { gate } from './send-problem.js';
+
+export type Authenticate = (req: Request) => Promise<Caller>;
+
+declare module 'express-serve-static-core' {
+  interface Locals {
+    /** What each `Authenticate` has found. A WeakMap of requests would burden the collector. */
+    [authentication: symbol]: Promise<Caller> | undefined;
+  }
+}
+
+export interface AuthenticateOptions {
+  /** Asked in order, until one finds credentials of its kind. */
+  authenticators: readonly Authenticator[];
+  /** The refusal when none does. */
+  whenMissing: () => Refusal;
+  toCaller?: ToCaller;
+}
+
+/** However often the result is called for one request, the credentials are checked once. */
+export function createAuthenticate(options: AuthenticateOptions): Authenticate {
+  const { authenticators, whenMissing, toCaller } = options;
+  const found = Symbol('authentication');
+
+  async function find(req: Request): Promise<Caller> {
+    for (const authenticator of authenticators) {
+      const caller = await authenticator(req);
+      if (caller) return (req.caller = toCaller ? await toCaller(caller, req) : caller);
+    }
+    throw whenMissing();
+  }
+
+  return (req) => {
+    const locals = req.res?.locals;
+    return locals ? (locals[found] ??= find(req)) : find(req);
+  };
+}
+
+/** `*` stands for one part of a path or a piece of one, `**` for any number of parts. */
+function compile(pattern: string): (req: Request) => boolean {
+  const [path = '', method] = pattern.trim().split(/\s+/).reverse();
+  const source = path
+    .replace(/(?<=.)\/$/, '')
+    .replace(/[.+?^${}()|[\]\\]/g, '\\$&')
+    .replace(/\/\*\*|\/\*(?=\/|$)|\*+/g, (wild) => WILDCARDS[wild] ?? '[^/]*');
+  const matcher = new RegExp(`^${source}/?$`);
+  const methods = method?.toUpperCase().replace('GET', 'GET HEAD').split(' ');
+  return (req) => (methods?.includes(req.method) ?? true) && matcher.test(req.baseUrl + req.path);
+}
+
+const WILDCARDS: Record<string, string> = { '/**': '(?:/.*)?', '/*': '/[^/]+' };
+
+// A file server would resolve these, and so walk out of the public folder.
+const CLIMBS = /(^|\/)(\.|%2e){2}(\/|$)|%2f|%5c|\\/i;
+
+/** Denies by default: whatever is mounted after it needs a caller, unless its path is public. */
+export function wall(
+  authenticate: Authenticate,
+  publicPaths: readonly string[] = [],
+): RequestHandler {
+  const patterns = publicPaths.map(compile);
+  return gate((req) => {
+    if (!patterns.some((matches) => matches(req)) || CLIMBS.test(req.path))
+      return authenticate(req);
+    req.authenticate = () => authenticate(req);
+    return undefined;
+  });
+}

@@ -1,0 +1,22 @@
+import type { RequestHandler } from 'express';
+import helmet from 'helmet';
+import { IncomingMessage, ServerResponse } from 'node:http';
+import { Socket } from 'node:net';
+
+/** Helmet's headers never change, so it runs once and not for every request. */
+export function helmetHeaders(): [name: string, value: string][] {
+  const req = new IncomingMessage(new Socket());
+  const res = new ServerResponse(req);
+  // Left on, it blanks Swagger UI over plain HTTP on any host but localhost.
+  const directives = { upgradeInsecureRequests: null };
+  helmet({ contentSecurityPolicy: { directives } })(req, res, () => {});
+  return Object.entries(res.getHeaders()).map(([name, value]) => [name, String(value)]);
+}
+
+export function securityHeaders(): RequestHandler {
+  const headers = helmetHeaders();
+  return (_req, res, next) => {
+    for (const [name, value] of headers) res.setHeader(name, value);
+    next();
+  };
+}

@@ -1,0 +1,55 @@
+// Pieces that the schemas of several features share.
+import { z } from 'zod';
+
+const MAX_PAGE_ITEMS = 100;
+
+/** Text that every database stores as it is: no NUL, and no half of a character. */
+export const text = (maxLength: number) =>
+  z
+    .string()
+    .min(1, 'This must not be empty.')
+    .max(maxLength, `This must have at most ${maxLength} characters.`)
+    .refine((value) => !/[\0\p{Cs}]/u.test(value), 'This must be well-formed text, with no NUL.');
+
+/** A refresh token or a link's. One of the wrong shape is simply not found. */
+export const OpaqueToken = z.string().min(1).max(8192);
+
+export const Timestamp = z.date().meta({ format: 'date-time' });
+
+export const PageQuery = z.strictObject({
+  limit: z.coerce
+    .number()
+    .int()
+    .min(1)
+    .max(MAX_PAGE_ITEMS, `A page has at most ${MAX_PAGE_ITEMS} items.`)
+    .default(20),
+  cursor: text(1024).optional().meta({ description: 'The `nextCursor` of the page before.' }),
+});
+
+export type PageQuery = z.output<typeof PageQuery>;
+
+export const pageOf = <Item extends z.ZodType>(item: Item) =>
+  z.object({ items: z.array(item), nextCursor: z.string().nullable() });
+
+export interface Page<Item> {
+  items: Item[];
+  nextCursor: string | null;
+}
+
+/**
+ * One page, by id. It starts after the cursor instead of skipping rows, so the last page is as
+ * quick as the first, and a row that is added or deleted meanwhile shifts nothing.
+ */
+export async function paginate<Row extends { id: string }>(
+  { limit, cursor }: PageQuery,
+  order: 'asc' | 'desc',
+  find: (
+    after: { id?: { gt: string } | { lt: string } },
+    slice: { orderBy: { id: 'asc' | 'desc' }; take: number },
+  ) => Promise<Row[]>,
+): Promise<Page<Row>> {
+  const after = cursor ? { id: order === 'asc' ? { gt: cursor } : { lt: cursor } } : {};
+  const rows = await find(after, { orderBy: { id: order }, take: limit + 1 });
+  const items = rows.slice(0, limit);
+  return { items, nextCursor: rows.length > limit ? (items.at(-1)?.id ?? null) : null };
+}

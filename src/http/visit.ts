@@ -1,0 +1,35 @@
+import type { Request } from 'express';
+import ipaddr from 'ipaddr.js';
+import { isIPv4 } from 'node:net';
+
+const MAX_USER_AGENT_LENGTH = 512;
+
+/** Where something was done from. From the command line, all of it is unset. */
+export interface Visit {
+  ip?: string;
+  userAgent?: string;
+  requestId?: string;
+  /** The caller's `id`, if there is one. */
+  actorId?: string;
+}
+
+export function addressOf(req: Request): string | undefined {
+  // Some proxies add the client's port, which would make each connection a new client.
+  const forwarded = req.ip?.replace(/^\[(.*)\](?::\d+)?$|^([\d.]+):\d+$/, '$1$2');
+  if (forwarded && isIPv4(forwarded)) return forwarded;
+  const address = [forwarded, req.socket.remoteAddress].find((ip) => ip && ipaddr.isValid(ip));
+  return address && ipaddr.process(address).toString();
+}
+
+/** What rate limits count as one client. An IPv6 customer gets a whole /64 to choose from. */
+export function networkOf(ip: string | null = null): string {
+  if (!ip?.includes(':')) return ip ?? 'unknown';
+  return ipaddr.IPv6.parse(ip).parts.slice(0, 4).join(':');
+}
+
+export const visitOf = (req: Request): Visit => ({
+  ip: addressOf(req),
+  userAgent: req.get('User-Agent')?.slice(0, MAX_USER_AGENT_LENGTH),
+  requestId: req.res?.get('X-Request-Id'),
+  actorId: req.caller?.id,
+});

@@ -1,0 +1,16 @@
+// Yours to edit: what goes into a token, and who comes out of one.
+import type { ToCaller } from './guards/caller.js';
+import type { JsonObject } from './jwt/decode.js';
+import type { User } from './platform/database.js';
+import type { Services } from './services.js';
+
+export type ExtraClaims = (user: User, services: Services) => JsonObject | Promise<JsonObject>;
+
+/** Claims to add to a user's access token, such as `{ plan: user.plan }`. Anyone can read them. */
+export const extraClaims: ExtraClaims = () => ({});
+
+/**
+ * Runs once for each request with valid credentials. Add to the caller from its `claims`, load or
+ * create a user (the services are in `req.app.locals.services`), or throw a `Refusal`.
+ */
+export const toCaller: ToCaller = (caller) => caller;

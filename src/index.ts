@@ -1,0 +1,12 @@
+export { createApp, type AppOptions, type Gatehouse } from './app.js';
+export { loadConfig, type Config } from './config.js';
+export { Refusal, type Reason } from './errors.js';
+export { storedUser } from './features/accounts/stored-user.js';
+export { inTenant, memberOf, tenantRole } from './features/tenants/rules.js';
+export type { Caller } from './guards/caller.js';
+export type { Invalidation, Invalidator } from './guards/invalidator.js';
+export * from './http/access.js';
+export { guardPrefix } from './http/prefix.js';
+export { rateLimit } from './http/rate-limit.js';
+export { del, get, patch, post, put, type Route } from './http/route.js';
+export type { Services } from './services.js';

@@ -1,0 +1,67 @@
+import { isUtf8 } from 'node:buffer';
+import { Refusal } from '../errors.js';
+import { fromSeconds } from '../platform/clock.js';
+
+export const MAX_TOKEN_BYTES = 8192;
+
+export type JsonObject = Readonly<Record<string, unknown>>;
+
+/** What a token says about itself. Anyone can write any of it: decide nothing by it. */
+export interface UnverifiedToken {
+  verified: false;
+  header: JsonObject;
+  claims: JsonObject;
+  segments: { header: string; payload: string; signature: string };
+  /** `aud`, always as a list. */
+  audience: readonly string[];
+  issuedAt?: Date;
+  notBefore?: Date;
+  expiresAt?: Date;
+}
+
+export const isJsonObject = (value: unknown): value is JsonObject =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+/** A claim that is one string or an array of them, as a list. */
+export const stringsOf = (claim: unknown): string[] =>
+  (Array.isArray(claim) ? claim : [claim]).filter((item) => typeof item === 'string');
+
+export const dateOf = (claim: unknown): Date | undefined =>
+  typeof claim === 'number' ? fromSeconds(claim) : undefined;
+
+function parseSegment(segment: string, name: string): JsonObject {
+  const bytes = Buffer.from(segment, 'base64url');
+  try {
+    const value: unknown = JSON.parse(bytes.toString());
+    if (isJsonObject(value) && isUtf8(bytes)) return value;
+  } catch {
+    // The parser's message would quote the token.
+  }
+  throw new Refusal('jws_malformed', `The token's ${name} is not a JSON object.`);
+}
+
+/** Reads a token without checking its signature or its claims. */
+export function decodeUnverified(token: string): UnverifiedToken {
+  if (token.length > MAX_TOKEN_BYTES) {
+    throw new Refusal('jws_malformed', 'The token is longer than the limit of 8 KB.');
+  }
+  const [, header, payload, signature] = /^([\w-]+)\.([\w-]+)\.([\w-]*)$/.exec(token) ?? [];
+  if (!header || !payload || signature === undefined) throw notAJws(token);
+
+  const claims = parseSegment(payload, 'payload');
+  return {
+    verified: false,
+    header: parseSegment(header, 'header'),
+    claims,
+    segments: { header, payload, signature },
+    audience: stringsOf(claims.aud),
+    issuedAt: dateOf(claims.iat),
+    notBefore: dateOf(claims.nbf),
+    expiresAt: dateOf(claims.exp),
+  };
+}
+
+const notAJws = (token: string): Refusal =>
+  /^[\w-]+(\.[\w-]*){4}$/.test(token)
+    ? new Refusal('jws_unsupported_by_application', 'The token is encrypted. Send a signed one.')
+    : new Refusal('jws_malformed', 'A token is three base64url parts joined by dots. This is not.');

@@ -1,0 +1,129 @@
+import jsonwebtoken from 'jsonwebtoken';
+import { Refusal } from '../errors.js';
+import { fromSeconds, systemClock, type Clock } from '../platform/clock.js';
+import { isAlgorithm, type Algorithm } from './algorithms.js';
+import { signatureCache } from './cache.js';
+import { checkClaims, checkTimes } from './claims.js';
+import { dateOf, decodeUnverified, type UnverifiedToken } from './decode.js';
+import { keySourceOf, type KeysInput, type KeySource } from './key-source.js';
+import type { Key } from './keys.js';
+import { parseRules, type Rules, type SignedToken } from './rules.js';
+
+export interface VerifiedToken extends SignedToken {
+  verified: true;
+  expiresAt: Date;
+  /** The key that signed it. */
+  key: Key;
+  /** Whether it was seen before, so that later calls give the same `claims` object too. */
+  cached: boolean;
+}
+
+export type Verifier = (token: string) => Promise<VerifiedToken>;
+
+export interface VerifierOptions extends Rules {
+  /** Of several, each is asked only if those before it did not sign the token. */
+  keys: KeysInput | KeysInput[];
+  /** For keys that name no algorithm of their own. */
+  algorithm?: Algorithm;
+  clock?: Clock;
+}
+
+/** Builds a verifier once. It throws a `Refusal` that names the reason and the claim. */
+export function createVerifier(options: VerifierOptions): Verifier {
+  const { keys, algorithm, clock = systemClock, ...given } = options;
+  const rules = parseRules(given);
+  const sources = [keys].flat().map((input) => keySourceOf(input, { algorithm }));
+  if (sources.length === 0) throw new TypeError('A verifier needs keys');
+
+  // Whatever can change is still asked on every call: the keys, the time and the predicates.
+  const cache = signatureCache();
+  const hasPredicates = Object.values(rules.claims).some((rule) => typeof rule === 'function');
+
+  return async (text) => {
+    const known = cache.get(text);
+    const token = known?.token ?? decodeUnverified(text);
+    requireSupported(token);
+    const key = await findSigner(text, token, sources, known?.key);
+    if (!known) freezeDeep(token);
+    const exp = checkTimes(token.claims, rules, clock());
+    const verified = asVerified(token, key, exp, known !== undefined);
+    if (!known || hasPredicates) checkClaims(verified, rules);
+    if (key.verifyWith !== known?.key.verifyWith) cache.offer(text, { token, key });
+    return verified;
+  };
+}
+
+/** Requests share a cached token, so none may change it for the next. */
+function freezeDeep(value: unknown): void {
+  if (typeof value !== 'object' || value === null) return;
+  for (const child of Object.values(Object.freeze(value))) freezeDeep(child);
+}
+
+/** With dates of its own, since freezing does not protect a `Date`. */
+function asVerified(token: UnverifiedToken, key: Key, exp: number, cached: boolean): VerifiedToken {
+  const { header, claims, segments, audience } = token;
+  return {
+    verified: true,
+    header,
+    claims,
+    segments,
+    audience,
+    issuedAt: dateOf(claims.iat),
+    notBefore: dateOf(claims.nbf),
+    expiresAt: fromSeconds(exp),
+    key,
+    cached,
+  };
+}
+
+const unsupported = (detail: string) => new Refusal('jws_unsupported_by_application', detail);
+
+function requireSupported({ header }: UnverifiedToken): void {
+  if (!isAlgorithm(header.alg))
+    throw unsupported('The token must be signed with HS, RS, PS or ES.');
+  // No extension is understood here, so any that is marked critical is unknown (RFC 7515, 4.1.11).
+  if (header.crit !== undefined) throw unsupported('The token has a "crit" header. Leave it out.');
+}
+
+async function findSigner(
+  text: string,
+  token: UnverifiedToken,
+  sources: KeySource[],
+  knownSigner?: Key,
+): Promise<Key> {
+  const { alg, kid } = token.header;
+  const isNamed = (key: Key) =>
+    key.algorithm === alg && (kid === undefined || key.kid === undefined || key.kid === kid);
+  const hasSigned = (key: Key) =>
+    key.verifyWith === knownSigner?.verifyWith || (isCanonical(token) && isSignedBy(text, key));
+
+  const accepted = new Set<unknown>();
+  for (const source of sources) {
+    for (const key of await source(token.header)) {
+      if (isNamed(key) && hasSigned(key)) return key;
+      accepted.add(key.algorithm);
+    }
+  }
+  if (accepted.size > 0 && !accepted.has(alg)) {
+    throw unsupported(`The token must be signed with ${[...accepted].join(' or ')}.`);
+  }
+  throw new Refusal('jwt_wrong_signature', 'No trusted key signed this token, or it was changed.');
+}
+
+/** The spare bits of the last character would give one signature up to 16 spellings. */
+const isCanonical = ({ segments: { signature } }: UnverifiedToken): boolean =>
+  Buffer.from(signature, 'base64url').toString('base64url') === signature;
+
+function isSignedBy(text: string, { algorithm, verifyWith }: Key): boolean {
+  try {
+    const signatureOnly = {
+      algorithms: [algorithm],
+      ignoreExpiration: true,
+      ignoreNotBefore: true,
+    };
+    jsonwebtoken.verify(text, verifyWith, signatureOnly);
+    return true;
+  } catch {
+    return false;
+  }
+}

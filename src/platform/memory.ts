@@ -1,0 +1,9 @@
+import { setFlagsFromString } from 'node:v8';
+
+/** Holds for the whole process, so it is for a program to call, and before it opens the database. */
+export function keepMemorySmall(): void {
+  // Optimising Prisma's WebAssembly would hold some 80 MB, for plans that it makes once and caches.
+  setFlagsFromString('--no-wasm-tier-up --no-wasm-dynamic-tiering');
+  // Or garbage may grow to several times what is live, which with a long blacklist is a lot.
+  setFlagsFromString('--heap-growing-percent=50');
+}

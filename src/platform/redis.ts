@@ -1,0 +1,38 @@
+import type { Redis } from 'ioredis';
+import { codeOf, messageOf, Refusal, SetupError } from '../errors.js';
+import type { Log } from './log.js';
+
+export type { Redis };
+
+const TIMEOUT_MS = 2000;
+const RECONNECT_MS = 200;
+
+export const redisIsDown = (cause: unknown): never => {
+  throw new Refusal('service_unavailable', 'Redis is out of reach. Try again.', { cause });
+};
+
+/** While it is down, commands fail at once instead of piling up, and it keeps trying to reconnect. */
+export async function connectRedis(url: string, log: Log): Promise<Redis> {
+  const { Redis } = await import('ioredis');
+  const redis = new Redis(url, {
+    lazyConnect: true,
+    enableOfflineQueue: false,
+    autoResendUnfulfilledCommands: false,
+    maxRetriesPerRequest: 0,
+    commandTimeout: TIMEOUT_MS,
+    retryStrategy: () => RECONNECT_MS,
+  });
+
+  let trouble: unknown;
+  redis.on('ready', () => (trouble = undefined));
+  redis.on('error', (err) => {
+    if (!trouble) log.error({ err }, 'Redis is out of reach.');
+    trouble = err;
+  });
+  await redis.connect().catch((error: unknown) => {
+    redis.disconnect();
+    const cause = messageOf(trouble ?? error) || codeOf(trouble);
+    throw new SetupError(`Redis at ${new URL(url).host} (REDIS_URL) cannot be used: ${cause}.`);
+  });
+  return redis;
+}

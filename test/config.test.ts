@@ -1,0 +1,148 @@
+import iconv from 'iconv-lite';
+import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { loadConfig } from '../src/config.js';
+import { readEnvFile } from '../src/platform/env-file.js';
+import { SETTINGS } from '../src/settings.js';
+import { scratchFolder } from './support/scratch.js';
+
+const SECRET = 'x'.repeat(32);
+const load = (env, uses) => loadConfig({ env, envFile: false, uses });
+
+function fileWith(content) {
+  const path = join(scratchFolder(), '.env');
+  writeFileSync(path, content);
+  return path;
+}
+
+function complaintsAbout(env, uses) {
+  try {
+    load(env, uses);
+  } catch (error) {
+    expect(error.name).toBe('SetupError');
+    return error.message;
+  }
+  return '';
+}
+const namesIn = (message) => [...message.matchAll(/^ {2}(\w+)/gm)].map(([, name]) => name).sort();
+
+test.each([
+  ['ACCESS_TOKEN_TTL', '3600', 3600],
+  ['ACCESS_TOKEN_TTL', '12h', 43_200],
+  ['ACCESS_TOKEN_TTL', '', 900],
+  ['DOCS_ENABLED', 'OFF', false],
+  ['DOCS_ENABLED', 'Yes', true],
+  ['JWT_ALGORITHM', 'hs384', 'HS384'],
+  ['JWT_AUDIENCE', 'a, b,', ['a', 'b']],
+  ['PUBLIC_URL', 'HTTPS://Example.com/auth/', 'https://example.com/auth'],
+  ['TRUST_PROXY', '1', 1],
+  ['TRUST_PROXY', '10.0.0.0/8, loopback', ['10.0.0.0/8', 'loopback']],
+])('%s=%s reads as %j', (name, value, expected) => {
+  expect(load({ [name]: value })[name]).toEqual(expected);
+});
+
+test('every bad setting is named in one message, which holds no secret', () => {
+  const env = {
+    PORT: '80a',
+    PUBLIC_URL: 'javascript:alert(1)',
+    JWT_SECRET: 'hunter2',
+    JWT_AUDIENCE: 'gateway,backend',
+    JWT_ISSUER: ',',
+    ACCESS_TOKEN_TTL: '15 minutes',
+    BCRYPT_COST: '17',
+    DOCS_ENABLED: 'maybe',
+    TRUST_PROXY: 'true',
+    CORS_ORIGINS: 'https://example.com/path',
+    PUBLIC_PATHS: 'open',
+    JWT_JWKS_URL: 'https://me:hunter2@example.com',
+    ENCRYPTION_KEY: 'hunter2',
+    DATABASE_URL: 'mysql://root:hunter2@localhost/db',
+  };
+  const message = complaintsAbout(env);
+  expect(namesIn(message)).toEqual(Object.keys(env).sort());
+  expect(message).toContain('forge its address');
+  expect(message).not.toContain('hunter2');
+});
+
+test.each([
+  [{ JWT_SECRET: SECRET, JWT_ALGORITHM: 'HS512' }, 'at least 64 bytes'],
+  [{ JWT_SECRET: `-----BEGIN PUBLIC KEY-----\\n${SECRET}` }, 'not a PEM'],
+  [{ JWT_SECRET_FILE: 'no/such/file' }, 'JWT_SECRET_FILE): ENOENT'],
+  [{ JWT_SECRET_FILE: 'package.json', JWT_SECRET: SECRET }, 'both set'],
+])('%j is refused', (env, message) => {
+  expect(complaintsAbout(env)).toContain(message);
+});
+
+test('production demands its settings, but only of a command that uses them', () => {
+  const env = { NODE_ENV: 'Production', BCRYPT_COST: '9' };
+  expect(namesIn(complaintsAbout(env))).toEqual([
+    'BCRYPT_COST',
+    'ENCRYPTION_KEY',
+    'JWT_SECRET',
+    'PUBLIC_URL',
+    'SMTP_URL',
+    'TRUST_PROXY',
+  ]);
+  expect(load(env, ['DATABASE_URL'])).toMatchObject({ HOST: '0.0.0.0', JWT_SECRET: undefined });
+});
+
+test('the environment comes before .env, unless it is empty, and a secret may be in a file', () => {
+  const envFile = fileWith(`PORT=1\nHOST=from-file\nJWT_SECRET=${SECRET}`);
+  const env = { PORT: '2', HOST: '', JWT_SECRET_FILE: fileWith(`${SECRET} from a file\r\n`) };
+  expect(loadConfig({ env, envFile })).toMatchObject({
+    PORT: 2,
+    HOST: 'from-file',
+    JWT_SECRET: `${SECRET} from a file`,
+    JWT_ISSUER: ['http://localhost:2'],
+  });
+});
+
+test.each([
+  ['utf8', false],
+  ['utf8', true],
+  ['utf16-le', true],
+  ['utf16-le', false],
+  ['utf16-be', true],
+  ['windows-1252', false],
+])(
+  'a .env in %s (byte order mark: %s) is read, and stays readable with secrets added',
+  (encoding, addBOM) => {
+    const bytes = iconv.encode('JWT_ISSUER=café €\r\nJWT_SECRET=\r\nPORT=1', encoding, { addBOM });
+    const sources = { env: {}, envFile: fileWith(bytes) };
+    const first = loadConfig(sources);
+    expect(first).toMatchObject({
+      JWT_ISSUER: ['café €'],
+      PORT: 1,
+      JWT_SECRET: expect.stringMatching(/^[\w-]{64}$/),
+    });
+    expect(loadConfig(sources)).toEqual(first);
+    expect(iconv.decode(readFileSync(sources.envFile), encoding)).toBe(
+      `JWT_ISSUER=café €\r\nJWT_SECRET=${first.JWT_SECRET}\r\nPORT=1\r\nENCRYPTION_KEY=${first.ENCRYPTION_KEY}\r\n`,
+    );
+  },
+);
+
+test('generated secrets differ each time, in a file that only its owner reads', () => {
+  const [a, b] = [1, 2].map(() => join(scratchFolder(), '.env'));
+  expect(loadConfig({ env: {}, envFile: a }).JWT_SECRET).not.toBe(
+    loadConfig({ env: {}, envFile: b }).JWT_SECRET,
+  );
+  if (process.platform !== 'win32') expect(statSync(a).mode & 0o777).toBe(0o600);
+});
+
+test('a value that a # cuts short is warned about', () => {
+  const warnings = [];
+  readEnvFile(fileWith('A=hunter#2\nB="a#b"\nC=a # a comment\n# D=a#b'), (line) =>
+    warnings.push(line),
+  );
+  expect(warnings).toEqual([expect.stringMatching(/^A in \S+ is cut off/)]);
+});
+
+test.each([
+  ['.env.example', /^(?:# )?([A-Z_]+)=/gm],
+  ['docs/settings.md', /^\| `([A-Z_]+)`/gm],
+])('%s has every setting, and no other', (file, pattern) => {
+  const names = [...readFileSync(file, 'utf8').matchAll(pattern)].map(([, name]) => name);
+  const { UV_THREADPOOL_SIZE: _nodes, ...ours } = SETTINGS;
+  expect(names.sort()).toEqual(Object.keys(ours).sort());
+});

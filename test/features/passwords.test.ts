@@ -1,0 +1,130 @@
+import bcrypt from 'bcrypt';
+import { createHasher } from '../../src/features/passwords/hasher.js';
+import { PASSWORD, refused, startApp, tally, times } from '../support/app.js';
+
+const email = 'ada@example.com';
+const storedHash = async (app) => (await app.db.user.findFirst()).passwordHash;
+const attempt = (client, password, name = email) =>
+  client.post('/auth/login', { username: name, password });
+
+test.each([
+  ['only after byte 72', `${'x'.repeat(72)}a`, `${'x'.repeat(72)}b`],
+  ['only after byte 72, in fewer characters', `${'ü'.repeat(36)}a`, `${'ü'.repeat(36)}b`],
+  ['by what follows byte 72', 'xy'.repeat(36), `${'xy'.repeat(36)}z`],
+  ['only after a NUL', 'over the wall', 'over the wall\0over the wall'],
+  ['only in a space at the end', 'over the wall ', 'over the wall'],
+])('two passwords that differ %s are different', async (_how, password, other) => {
+  const app = await startApp();
+  await app.signUp({ email, password });
+  await attempt(app, other).expect(refused(401, 'invalid_credentials'));
+});
+
+test('a password works in either Unicode form, and its hash is plain bcrypt', async () => {
+  const app = await startApp();
+  await app.signUp({ email, password: 'crème brûlée'.normalize('NFD') });
+  await attempt(app, 'crème brûlée').expect(200);
+  expect(await bcrypt.compare('crème brûlée', await storedHash(app))).toBe(true);
+});
+
+test('the hash of a long password says that it was pre-hashed', async () => {
+  const app = await startApp();
+  await app.signUp({ email, password: 'é'.repeat(512) });
+  expect(await storedHash(app)).toMatch(/^\{hmac-sha256\}\$2b\$04\$/);
+});
+
+test('a login strengthens a weaker hash, and never weakens one', async () => {
+  let app = await startApp();
+  await app.signUp({ email });
+  app = await app.restart({ BCRYPT_COST: '6' });
+  await attempt(app, 'wrong').expect(401);
+  expect(await storedHash(app)).toMatch(/^\$2b\$04\$/);
+  await attempt(app, PASSWORD).expect(200);
+  const stronger = await storedHash(app);
+  expect(stronger).toMatch(/^\$2b\$06\$/);
+
+  app = await app.restart({ BCRYPT_COST: '5' });
+  await attempt(app, PASSWORD).expect(200);
+  expect(await storedHash(app)).toBe(stronger);
+});
+
+test('the queue for hashing is bounded, and serves again when it has drained', async () => {
+  const hasher = createHasher(4, 2);
+  const results = await times(520, () => hasher.hash('x').catch((error) => error.reason));
+  expect(results.filter((result) => result === 'service_unavailable')).toHaveLength(8);
+  expect(await hasher.verify('x', results[0])).toBe(true);
+});
+
+describe('guessing', () => {
+  let app;
+  beforeEach(async () => {
+    app = await startApp({ TRUST_PROXY: '1' });
+    await app.signUp({ email, username: 'ada' });
+  });
+
+  test('of 30 guesses at once ten are checked, and the owner can still log in elsewhere', async () => {
+    const guesser = app.from('192.0.2.1');
+    const responses = await times(30, (i) => attempt(guesser, `guess ${i}`, i % 2 ? email : 'ada'));
+    expect(tally(responses)).toEqual({ invalid_credentials: 10, rate_limited: 20 });
+    const { headers } = await attempt(guesser, PASSWORD).expect(refused(429, 'rate_limited'));
+    await attempt(app.from('192.0.2.2'), PASSWORD).expect(200);
+    app.clock.advance(Number(headers['retry-after']));
+    await attempt(guesser, PASSWORD).expect(200);
+  });
+
+  test('an unknown account is limited alike', async () => {
+    const responses = await times(12, () => attempt(app, 'guess', 'nobody'));
+    expect(tally(responses)).toEqual({ invalid_credentials: 10, rate_limited: 2 });
+  });
+
+  test('right passwords are not counted, however many arrive at once', async () => {
+    expect(tally(await times(30, () => attempt(app, PASSWORD)))).toEqual({ 200: 30 });
+  });
+
+  test('nor are those that start in the same instant', async () => {
+    const guess = () =>
+      app.services.limitGuesses({ account: 'ada', ip: '192.0.2.1' }, async () => true);
+    expect(await times(120, guess)).toEqual(Array(120).fill(true));
+  });
+
+  test.each([
+    ['the addresses of one /64', (i) => `2001:db8::${i}`],
+    ['the ports that a proxy adds', (i) => `192.0.2.1:${4000 + i}`],
+    ['the ports of an IPv6 address', (i) => `[2001:db8::1]:${4000 + i}`],
+    ['hops that the client made up', (i) => `198.51.100.${i}, 192.0.2.1`],
+  ])('%s count as one client', async (_what, address) => {
+    const responses = await times(11, (i) => attempt(app.from(address(i)), 'guess'));
+    expect(tally(responses)).toEqual({ invalid_credentials: 10, rate_limited: 1 });
+  });
+
+  test('without TRUST_PROXY, X-Forwarded-For changes nothing', async () => {
+    app = await app.restart({ TRUST_PROXY: 'false' });
+    expect(
+      tally(await times(11, (i) => attempt(app.from(`192.0.2.${i}`), 'guess'))).rate_limited,
+    ).toBe(1);
+  });
+
+  test('one address cannot try one password on many accounts', async () => {
+    const responses = await times(105, (i) => attempt(app, 'guess', `user${i}`));
+    expect(tally(responses)).toEqual({ invalid_credentials: 100, rate_limited: 5 });
+  });
+
+  test('many addresses cannot guess at one account, nor lock out an address that it knows', async () => {
+    const responses = await times(55, (i) => attempt(app.from(`192.0.2.${i}`), 'guess'));
+    expect(tally(responses)).toEqual({ invalid_credentials: 50, rate_limited: 5 });
+    await attempt(app.from('198.51.100.1'), PASSWORD).expect(refused(429, 'rate_limited'));
+    await attempt(app, PASSWORD).expect(200);
+  });
+
+  test('a stolen token gives no further guesses at the password', async () => {
+    const thief = await app.logIn(email);
+    const responses = await times(11, () => thief.delete('/auth/profile', { password: 'guess' }));
+    expect(tally(responses)).toEqual({ wrong_password: 10, rate_limited: 1 });
+  });
+
+  test('RATE_LIMIT_ENABLED=false lifts the limits', async () => {
+    app = await app.restart({ RATE_LIMIT_ENABLED: '0' });
+    expect(tally(await times(12, () => attempt(app, 'guess')))).toEqual({
+      invalid_credentials: 12,
+    });
+  });
+});

@@ -1,0 +1,283 @@
+import { sweep } from '../../src/features/sweep/sweep.js';
+import {
+  eventually,
+  ISSUER,
+  PASSWORD as password,
+  refused,
+  startApp,
+  tally,
+  times,
+} from '../support/app.js';
+import { gatehouse } from '../support/process.js';
+
+const DAY = 86_400;
+const revoked = refused(401, 'jwt_revoked');
+const dead = refused(401, 'invalid_refresh_token');
+const reused = refused(401, 'refresh_token_reused');
+
+let app, ada;
+const refresh = ({ refreshToken }, server = app) => server.post('/auth/refresh', { refreshToken });
+const refreshed = async (login) => app.loggedIn((await refresh(login).expect(200)).body);
+
+async function start(settings) {
+  app = await startApp(settings);
+  ada = await app.signUp();
+}
+
+describe('refreshing', () => {
+  test('a refresh gives new tokens of the same session, and only hashes are stored', async () => {
+    await start();
+    app.clock.advance(1000);
+    const next = await refreshed(ada);
+    expect(next.claims).toMatchObject({ sid: ada.claims.sid, exp: app.clock.seconds + 900 });
+    await next.get('/auth/profile').expect(200);
+
+    const stored = JSON.stringify(
+      await app.db.session.findMany({ include: { refreshTokens: true } }),
+    );
+    for (const { refreshToken } of [ada, next]) {
+      expect(Buffer.from(refreshToken, 'base64url')).toHaveLength(32);
+      expect(stored).not.toContain(refreshToken);
+      await app.as(refreshToken).get('/auth/check').expect(refused(401, 'jws_malformed'));
+    }
+    await refresh({ refreshToken: next.token }).expect(dead);
+    await app.post('/auth/refresh').expect(dead);
+  });
+
+  test('twenty refreshes of one token at once, on two instances, all get the same successor', async () => {
+    await start();
+    const twin = await app.twin();
+    const responses = await times(20, (i) => refresh(ada, i % 2 ? app : twin));
+    expect(tally(responses)).toEqual({ 200: 20 });
+    expect(new Set(responses.map(({ body }) => body.refreshToken)).size).toBe(1);
+    await refreshed(responses[0].body);
+  });
+
+  test('a replay after the grace period ends the session, its newest tokens too', async () => {
+    await start();
+    const [next, elsewhere] = [await refreshed(ada), await app.logIn(ada.email)];
+    app.clock.advance(9);
+    expect((await refreshed(ada)).refreshToken).toBe(next.refreshToken);
+    app.clock.advance(1);
+    await refresh(ada).expect(reused);
+    await next.get('/auth/check').expect(revoked);
+    await refresh(next).expect(dead);
+    await refreshed(elsewhere);
+  });
+
+  test('the grace period covers only the direct parent, and no session that has ended', async () => {
+    await start();
+    await refreshed(await refreshed(ada));
+    await refresh(ada).expect(reused);
+
+    const again = await app.logIn(ada.email);
+    await (await refreshed(again)).post('/auth/logout').expect(204);
+    await refresh(again).expect(dead);
+  });
+
+  test('with no grace period, one of two at once is a reuse', async () => {
+    await start({ REFRESH_GRACE: '0' });
+    expect(tally(await times(2, () => refresh(ada)))).toEqual({ 200: 1, refresh_token_reused: 1 });
+  });
+
+  test('a session ends when it idles, and at its maximum age in any case', async () => {
+    await start();
+    const idle = await app.logIn(ada.email);
+    app.clock.advance(30 * DAY - 1);
+    ada = await refreshed(ada);
+    app.clock.advance(1);
+    await refresh(idle).expect(dead);
+    for (const seconds of [20 * DAY, 20 * DAY, 20 * DAY - 60]) {
+      app.clock.advance(seconds);
+      ada = await refreshed(ada);
+    }
+    expect(ada.expiresIn).toBe(60);
+    app.clock.advance(60);
+    await refresh(ada).expect(dead);
+  });
+
+  test('shorter settings hold for old sessions, and a logout still covers their longer tokens', async () => {
+    await start({ ACCESS_TOKEN_TTL: '1h' });
+    const [{ token }, old] = [ada, await app.logIn(ada.email)];
+    app = await app.restart({ ACCESS_TOKEN_TTL: '1m', SESSION_MAX_AGE: '30m' });
+    await (await refreshed(ada)).post('/auth/logout').expect(204);
+    app.clock.advance(1800);
+    await app.as(token).get('/auth/check').expect(revoked);
+    await refresh(old).expect(dead);
+  });
+
+  test('a refresh token alone logs out', async () => {
+    await start();
+    await app.post('/auth/logout', { refreshToken: 'unknown' }).expect(dead);
+    await app.post('/auth/logout', { refreshToken: ada.refreshToken }).expect(204);
+    await ada.get('/auth/check').expect(revoked);
+  });
+});
+
+describe('the cookie', () => {
+  const logIn = (Origin) =>
+    app
+      .with(Origin ? { Origin } : {})
+      .post('/auth/login', { email: ada.email, password, useCookie: true });
+  const cookieOf = (response) => response.get('Set-Cookie')[0].split(';')[0];
+
+  test('carries the refresh token in place of the body, and logs out beside an expired token', async () => {
+    await start();
+    const login = await logIn(ISSUER)
+      .expect(200)
+      .expect(
+        'Set-Cookie',
+        /^gatehouse_refresh=[\w-]{43}; Max-Age=2592000; Path=\/auth; .*HttpOnly; SameSite=Strict$/,
+      );
+    const next = await app
+      .with({ Cookie: cookieOf(login) })
+      .post('/auth/refresh')
+      .expect(200);
+    expect([login.body.refreshToken, next.body.refreshToken]).toEqual([undefined, undefined]);
+    expect(cookieOf(next)).not.toBe(cookieOf(login));
+
+    app.clock.advance(901);
+    const browser = app.with({ Cookie: cookieOf(next), Origin: ISSUER });
+    await browser
+      .as(next.body.accessToken)
+      .post('/auth/logout')
+      .expect(204)
+      .expect('Set-Cookie', /^gatehouse_refresh=; Path=\/auth; .*1970/);
+    await browser.post('/auth/refresh').expect(dead);
+  });
+
+  test("is Secure under https, and sits under PUBLIC_URL's path", async () => {
+    await start({ PUBLIC_URL: 'https://example.com/id', COOKIE_SAME_SITE: 'none' });
+    await logIn('https://example.com').expect(
+      'Set-Cookie',
+      /^__Secure-.*Path=\/id\/auth; .*Secure; SameSite=None$/,
+    );
+  });
+
+  test('is neither set nor used for another origin, whatever * says', async () => {
+    await start({ CORS_ORIGINS: '*,https://app.example.com' });
+    const Cookie = cookieOf(await logIn('https://app.example.com').expect(200));
+    const foreign = refused(403, 'origin_not_allowed');
+    for (const headers of [
+      { Origin: 'https://evil.test' },
+      { Origin: 'null' },
+      { 'Sec-Fetch-Site': 'cross-site' },
+    ]) {
+      await logIn().set(headers).expect(foreign);
+      for (const path of ['/auth/refresh', '/auth/logout'])
+        await app
+          .with({ Cookie, ...headers })
+          .post(path)
+          .expect(foreign);
+    }
+    await app.with({ Cookie }).post('/auth/refresh').expect(200);
+  });
+});
+
+test('a user lists their sessions and ends one, but none of another', async () => {
+  await start();
+  const eve = await app.signUp();
+  const { body: phone } = await app
+    .with({ 'User-Agent': 'Phone' })
+    .post('/auth/login', { email: ada.email, password });
+  const { body } = await ada.get('/auth/sessions').expect(200);
+  expect(body.items).toMatchObject([
+    { userAgent: 'Phone', ip: '127.0.0.1', current: false },
+    { id: ada.claims.sid, current: true },
+  ]);
+
+  const path = `/auth/sessions/${body.items[0].id}`;
+  await eve.delete(path).expect(refused(404, 'not_found'));
+  await ada.delete(path).expect(204);
+  await app.as(phone.accessToken).get('/auth/check').expect(revoked);
+  expect((await ada.get('/auth/sessions')).body.items).toHaveLength(1);
+});
+
+describe.each([
+  ['logout-all', () => ada.post('/auth/logout-all')],
+  ['a change of role', (admin) => admin.patch(`/admin/users/${ada.id}`, { role: 'ADMIN' })],
+  ['a disabling', (admin) => admin.patch(`/admin/users/${ada.id}`, { disabled: true })],
+  ['a deletion', (admin) => admin.delete(`/admin/users/${ada.id}`)],
+  ["an admin's ending them", (admin) => admin.delete(`/admin/users/${ada.id}/sessions`)],
+  [
+    'a reset',
+    async () => {
+      await app.post('/auth/password/forgot', { email: ada.email });
+      const { token } = (await app.mail()).find(({ link }) => link.includes('reset'));
+      return app.post('/auth/password/reset', { token, newPassword: password });
+    },
+  ],
+])('%s', (_name, end) => {
+  test("ends the user's tokens at once, also a login that was under way, and nobody else's", async () => {
+    await start();
+    const [elsewhere, admin] = [await app.logIn(ada.email), await app.signUpAdmin()];
+
+    // The login is held just after its password was found right.
+    const { checkCredentials } = app.services;
+    let release;
+    app.services.checkCredentials = async (...args) => {
+      const user = await checkCredentials(...args);
+      await new Promise((resolve) => (release = resolve));
+      return user;
+    };
+    const underWay = app.post('/auth/login', { email: ada.email, password }).then();
+    await eventually(() => expect(release).toBeDefined());
+
+    expect((await end(admin)).status).toBeLessThan(300);
+    release();
+    refused(401, 'invalid_credentials')(await underWay);
+    for (const session of [ada, elsewhere]) {
+      await session.get('/auth/check').expect(revoked);
+      await refresh(session).expect(dead);
+    }
+    await admin.get('/auth/check').expect(200);
+  });
+});
+
+test('a login in the same second as logout-all works', async () => {
+  await start();
+  await ada.post('/auth/logout-all').expect(204);
+  await (await app.logIn(ada.email)).get('/auth/profile').expect(200);
+});
+
+test('user set-role reaches a running server within a second', async () => {
+  await start();
+  await ada.get('/auth/check').expect(200);
+  const { stdout } = await gatehouse(['user', 'set-role', ada.email.toUpperCase(), 'ADMIN'], {
+    env: app.env,
+  });
+  expect(JSON.parse(stdout)).toMatchObject({ id: ada.id, role: 'ADMIN' });
+  app.clock.advance(1);
+  await ada.get('/auth/check').expect(revoked);
+  await (await app.logIn(ada.email)).get('/admin').expect(200);
+});
+
+test('the sweep empties every table that grows, each in its time', async () => {
+  await start({
+    JWT_ALGORITHM: 'ES256',
+    JWT_LEEWAY: '60',
+    REFRESH_TOKEN_TTL: '1m',
+    AUDIT_RETENTION: '2d',
+  });
+  await app.mail();
+  await (await app.logIn(ada.email)).post('/auth/logout');
+  await app.services.keys.rotate(false);
+  await app.db.auditEvent.createMany({ data: Array(1200).fill({ at: app.clock(), event: 'old' }) });
+
+  async function leftAfter(seconds) {
+    app.clock.advance(seconds);
+    await sweep(app.services);
+    const tables = [
+      'session',
+      'refreshToken',
+      'invalidation',
+      'signingKey',
+      'ticket',
+      'auditEvent',
+    ];
+    return Promise.all(tables.map((table) => app.db[table].count()));
+  }
+  expect(await leftAfter(959)).toEqual([1, 1, 1, 3, 1, 1204]);
+  expect(await leftAfter(3)).toEqual([0, 0, 0, 2, 1, 1204]);
+  expect(await leftAfter(2 * DAY)).toEqual([0, 0, 0, 2, 0, 0]);
+});

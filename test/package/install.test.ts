@@ -1,0 +1,92 @@
+// What a user gets: the committed source, cloned or installed outside this checkout.
+import { execSync, spawn } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { clientFor, PASSWORD } from '../support/client.js';
+import { afterTest, eventually, scratchFolder } from '../support/scratch.js';
+
+const MINUTES = 60_000;
+
+const env = {
+  ...Object.fromEntries(
+    Object.entries(process.env).filter(
+      ([name]) => !/^(npm_(?!config_)|npm_config_local_prefix|NODE_ENV|SUITE)/.test(name),
+    ),
+  ),
+  PORT: '0',
+  // Where SQLite has to be compiled, unoptimised takes a fifth of the time.
+  CFLAGS: '-O0',
+  CXXFLAGS: '-O0',
+};
+
+const run = (command, cwd) => execSync(command, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
+
+async function expectToServe(command, cwd) {
+  const child = spawn(command, { cwd, env, shell: true, detached: true });
+  const closed = new Promise((resolve) => child.on('close', resolve));
+  afterTest(() => (child.exitCode === null && process.kill(-child.pid, 'SIGINT'), closed));
+  let output = '';
+  for (const stream of [child.stdout, child.stderr])
+    stream.on('data', (chunk) => (output += chunk));
+  const docs = /(http:\/\/localhost:\d+)\/docs/;
+  await eventually(() => child.exitCode ?? expect(output).toMatch(docs), 10 * MINUTES);
+  expect(output).toMatch(docs);
+
+  const app = clientFor(output.match(docs)[1].replace('localhost', '127.0.0.1'));
+  const credentials = { email: 'ada@example.com', password: PASSWORD };
+  await app.post('/auth/register', credentials).expect(201);
+  const { body } = await app.post('/auth/login', credentials).expect(200);
+  const profile = await app.as(body.accessToken).get('/auth/profile').expect(200);
+  expect(profile.body.email).toBe('ada@example.com');
+  await app.get('/docs/authorize-on-login.js').expect(200);
+}
+
+test(
+  'on a fresh clone, npm run dev alone serves, and changes no tracked file',
+  async () => {
+    const clone = scratchFolder();
+    run(`git clone "${resolve()}" .`, clone);
+    await expectToServe('npm run dev', clone);
+    expect(readFileSync(join(clone, '.env'), 'utf8')).toMatch(/^JWT_SECRET=[\w-]{64}$/m);
+    expect(run('git status --porcelain', clone)).toBe('');
+  },
+  15 * MINUTES,
+);
+
+test.each([
+  [
+    'npm pack',
+    (folder) =>
+      `./${run(`npm pack --silent --pack-destination "${folder}"`).trim().split('\n').at(-1)}`,
+  ],
+  ['a git URL', () => `git+${pathToFileURL(resolve())}`],
+])(
+  'installed from %s, npx gatehouse serve registers and logs in',
+  async (_source, specOf) => {
+    const project = scratchFolder();
+    writeFileSync(
+      join(project, 'package.json'),
+      JSON.stringify({
+        type: 'module',
+        allowScripts: { bcrypt: true, 'better-sqlite3': true },
+        scarfSettings: { enabled: false },
+      }),
+    );
+    run(`npm install "${specOf(project)}"`, project);
+    await expectToServe('npx gatehouse serve', project);
+
+    writeFileSync(
+      join(project, 'app.js'),
+      `
+    import { createApp, loadConfig } from 'gatehouse';
+    import { createVerifier } from 'gatehouse/jwt';
+    import { authorize } from 'gatehouse/guards';
+    const { app, close } = await createApp(loadConfig());
+    console.log([app, createVerifier, authorize].map((value) => typeof value).join());
+    await close();`,
+    );
+    expect(run('node app.js', project)).toBe('function,function,function\n');
+  },
+  15 * MINUTES,
+);

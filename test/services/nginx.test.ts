@@ -1,0 +1,62 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { freePort } from '../../src/http/server.js';
+import { eventually, startApp } from '../support/app.js';
+import { clientFor } from '../support/client.js';
+import { json, startServer } from '../support/keys.js';
+import { afterTest, scratchFolder } from '../support/scratch.js';
+import { findProgram } from '../support/servers.js';
+
+test('the nginx example lets only a live token through, and tells the app whose it is', async () => {
+  const app = await startApp({ TRUST_PROXY: '1' });
+  const behind = await startServer((req, res) => json(req.headers)(req, res));
+  const [folder, port] = [scratchFolder(), await freePort()];
+  const site = readFileSync('deploy/nginx.conf', 'utf8')
+    .replace('listen 80', `listen 127.0.0.1:${port}`)
+    .replace('/var/log/nginx', folder)
+    .replaceAll('http://127.0.0.1:8080', app.url)
+    .replace('http://127.0.0.1:3000', behind.url);
+  const paths = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi']
+    .map((name) => `${name}_temp_path ${name};`)
+    .join(' ');
+  writeFileSync(
+    join(folder, 'nginx.conf'),
+    `daemon off; pid pid; events {} http { access_log off; ${paths}\n${site} }`,
+  );
+  const nginx = spawn(
+    findProgram('nginx', 'nginx'),
+    ['-p', folder, '-c', 'nginx.conf', '-e', 'error.log'],
+    { stdio: 'inherit' },
+  );
+  afterTest(() => nginx.kill() && once(nginx, 'exit'));
+
+  const front = clientFor(`http://127.0.0.1:${port}`).with({
+    'X-Auth-Subject': 'root',
+    'X-Auth-Authorities': 'ADMIN',
+  });
+  await eventually(() => front.get('/app/a').expect(401).expect('WWW-Authenticate', 'Bearer'));
+  const ada = await app.signUp();
+  expect((await front.as(ada.token).post('/app/a', { a: 1 }).expect(200)).body).toMatchObject({
+    'x-auth-subject': ada.id,
+    'x-auth-authorities': 'USER,resource.read,resource.write',
+  });
+  expect(
+    (
+      await front
+        .as(await app.tokenFor())
+        .get('/app/a')
+        .expect(200)
+    ).body,
+  ).not.toHaveProperty('x-auth-authorities');
+
+  await front.as(ada.token).post('/auth/logout').expect(204);
+  await front.as(ada.token).get('/app/a').expect(401);
+  expect(behind.calls).toBe(2);
+
+  await front.get('/ui/reset-password?token=secret').expect(200);
+  await eventually(() =>
+    expect(readFileSync(join(folder, 'gatehouse.log'), 'utf8')).toContain('/ui/reset-password"'),
+  );
+});

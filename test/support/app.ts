@@ -1,0 +1,120 @@
+import { decodeJwt, SignJWT } from 'jose';
+import { createApp } from '../../src/app.js';
+import { loadConfig } from '../../src/config.js';
+import { freePort, listen } from '../../src/http/server.js';
+import { createLog } from '../../src/platform/log.js';
+import { clientFor, PASSWORD } from './client.js';
+import { readMail } from './mail.js';
+import { afterTest, scratchFolder, scratchStores } from './scratch.js';
+
+export { invalid, PASSWORD, refused } from './client.js';
+export { eventually, tally, times } from './scratch.js';
+
+export const SECRET = 'a secret that is long enough for HS512 and good for nothing but tests';
+export const ISSUER = 'http://localhost:8080';
+
+let users = 1;
+
+export function fakeClock(start = Math.floor(Date.now() / 1000)) {
+  const clock = () => new Date(Math.round(clock.seconds * 1000));
+  return Object.assign(clock, { seconds: start, advance: (seconds) => (clock.seconds += seconds) });
+}
+
+/**
+ * The real app on a real port, with a database of its own and a clock that stands still.
+ * `options` go to `createApp`, and `plain(app, services)` adds plain Express routes.
+ */
+export async function startApp(settings = {}, { plain, documented, ...options } = {}) {
+  const env = {
+    ...(!settings.DATABASE_URL && scratchStores()),
+    JWT_SECRET: SECRET,
+    ENCRYPTION_KEY: SECRET,
+    BCRYPT_COST: '4',
+    MAIL_DIR: settings.MAIL_DIR ?? scratchFolder(),
+    ...settings,
+  };
+  const config = loadConfig({ env, envFile: false });
+  const clock = options.clock ?? fakeClock();
+  const logs = [];
+  const log = createLog(config.LOG_LEVEL, { write: (line) => logs.push(JSON.parse(line)) });
+
+  const { app, services, routes, close } = await createApp(config, { ...options, clock, log });
+  plain?.(app, services);
+  const server = await listen(app, '127.0.0.1', config.PORT === 8080 ? 0 : config.PORT);
+  let stopped;
+  const stop = () => (stopped ??= server.stop().then(close));
+  afterTest(stop);
+
+  const client = clientFor(`http://127.0.0.1:${server.port}`, {}, { documented });
+
+  /** A client that is logged in. It also has the fields of the login, and the token's `claims`. */
+  async function logIn(login, more = {}) {
+    const { body } = await client
+      .post('/auth/login', { username: login, password: PASSWORD, ...more })
+      .expect(200);
+    return loggedIn(body);
+  }
+  const loggedIn = (login) => ({
+    ...client.as(login.accessToken),
+    ...login,
+    id: login.user.id,
+    email: login.user.email,
+    claims: decodeJwt(login.accessToken),
+  });
+
+  /** Registers and logs in. Fields that a registration lacks, such as `role`, are set directly. */
+  async function signUp({
+    email = `user${users++}@example.com`,
+    username,
+    name,
+    password = PASSWORD,
+    ...data
+  } = {}) {
+    const { body } = await client
+      .post('/auth/register', { email, username, name, password })
+      .expect(201);
+    await services.db.user.updateMany({ where: { id: body.id }, data });
+    return logIn(email ?? username, { password });
+  }
+
+  /** A token as another library signs it, valid unless `claims` say otherwise. */
+  function tokenFor(claims = {}, { key = new TextEncoder().encode(SECRET), ...header } = {}) {
+    const {
+      JWT_ISSUER: [iss],
+      JWT_AUDIENCE: [aud],
+    } = config;
+    return new SignJWT({ iss, aud, sub: 'bob', exp: clock.seconds + 60, ...claims })
+      .setProtectedHeader({ alg: 'HS256', ...header })
+      .sign(key);
+  }
+
+  /** Another instance on the same database and clock. */
+  const twin = (changes = {}) =>
+    startApp({ ...env, ...changes }, { plain, documented, ...options, clock });
+
+  return {
+    ...client,
+    env,
+    services,
+    db: services.db,
+    routes,
+    clock,
+    logs,
+    logIn,
+    loggedIn,
+    signUp,
+    signUpAdmin: (fields) => signUp({ ...fields, role: 'ADMIN' }),
+    tokenFor,
+    mail: () => readMail(services),
+    holding: async (claims, header) => client.as(await tokenFor(claims, header)),
+    twin,
+    stop,
+    restart: (changes) => stop().then(() => twin(changes)),
+  };
+}
+
+/** For what needs PUBLIC_URL to be true: discovery, cookies in a browser, passkeys. */
+export async function startAtPublicUrl(settings, options) {
+  const PORT = `${await freePort()}`;
+  return startApp({ PORT, PUBLIC_URL: `http://localhost:${PORT}`, ...settings }, options);
+}

@@ -1,0 +1,42 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { chromium } from 'playwright-core';
+import { afterTest } from './scratch.js';
+
+const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'chrome.exe'];
+
+function findChromium() {
+  const onPath = process.env.PATH.split(delimiter).flatMap((folder) =>
+    NAMES.map((name) => join(folder, name)),
+  );
+  const path = (process.env.CHROMIUM_PATH ? [process.env.CHROMIUM_PATH] : onPath).find(existsSync);
+  if (path) return path;
+  throw new Error(
+    'These tests need Chromium. Install it, or set CHROMIUM_PATH to it or to Chrome.',
+  );
+}
+
+/** A fresh profile. `complaints` collects script errors, CSP violations and calls to other hosts. */
+export async function openBrowser(contextOptions = {}) {
+  const browser = await chromium.launch({
+    executablePath: findChromium(),
+    args: ['--disable-quic'],
+  });
+  afterTest(() => browser.close());
+  const context = await browser.newContext(contextOptions);
+  context.setDefaultTimeout(20_000);
+
+  const complaints = [];
+  context.on('weberror', (error) => complaints.push(error.error().message));
+  context.on('console', (message) => {
+    // Chromium notes every 4xx answer here, also those that a test asks for.
+    const isRefusal = /Failed to load resource: .* status of 4\d\d/.test(message.text());
+    if (message.type() === 'error' && !isRefusal) complaints.push(message.text());
+  });
+  context.on('request', (request) => {
+    const { protocol, hostname } = new URL(request.url());
+    const isLocal = ['localhost', '127.0.0.1'].includes(hostname);
+    if (protocol.startsWith('http') && !isLocal) complaints.push(`called ${hostname}`);
+  });
+  return { context, page: await context.newPage(), complaints };
+}

@@ -1,0 +1,84 @@
+import axe from 'axe-core';
+import { PASSWORD, startAtPublicUrl } from './app.js';
+import { openBrowser } from './browser.js';
+import { afterTest } from './scratch.js';
+
+export const MARKUP = '<img src=x onerror=alert(1)><b>Ada</b>';
+
+/** A browser on an app of its own. The test fails if the browser has any complaint. */
+export async function openPages(starting = startAtPublicUrl()) {
+  const [app, { context, page, complaints }] = await Promise.all([starting, openBrowser()]);
+  afterTest(() => expect(complaints).toEqual([]));
+  const ui = `${app.services.config.PUBLIC_URL}/ui`;
+  return { app, context, ui, ...drive(page, ui) };
+}
+
+/** What a person does in one tab. */
+export function drive(page, ui) {
+  const see = (text) => page.getByText(text).filter({ visible: true }).first().waitFor();
+  const arriveAt = (name) =>
+    page.waitForURL((url) => url.origin + url.pathname === `${ui}/${name}`);
+  const press = (name, scope = page) => scope.getByRole('button', { name, exact: true }).click();
+
+  /** Fills the fields with these labels, and presses the button. */
+  async function submit(button, fields = {}, scope = page) {
+    for (const [label, value] of Object.entries(fields)) {
+      await scope.getByLabel(label, { exact: true }).fill(value);
+    }
+    await press(button, scope);
+  }
+  const answer = (button, fields) => submit(button, fields, page.getByRole('dialog'));
+  const confirm = (button, fields) => answer(button, { 'Current password': PASSWORD, ...fields });
+
+  const sendPassword = (login, password = PASSWORD) =>
+    submit('Log in', { 'E-mail or username': login, Password: password });
+
+  async function logIn({ email }) {
+    await page.goto(`${ui}/login`);
+    await sendPassword(email);
+    await arriveAt('account');
+  }
+
+  async function logOut() {
+    await press('Log out');
+    await arriveAt('login');
+  }
+
+  /** On a phone in the dark and on a desktop in the light: axe finds nothing, and nothing overflows. */
+  async function expectAccessible() {
+    await page.evaluate(axe.source);
+    for (const [width, colorScheme] of [
+      [375, 'dark'],
+      [1280, 'light'],
+    ]) {
+      await page.setViewportSize({ width, height: 800 });
+      await page.emulateMedia({ colorScheme });
+      const { violations } = await page.evaluate('axe.run()');
+      expect(violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`)).toEqual([]);
+      expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(
+        width,
+      );
+    }
+  }
+
+  /** The complaint that a screen reader gives for this field. */
+  async function errorOf(label) {
+    const input = page.getByLabel(label, { exact: true }).and(page.locator('[aria-invalid]'));
+    return page.locator(`#${await input.getAttribute('aria-describedby')}`).innerText();
+  }
+
+  return {
+    page,
+    see,
+    arriveAt,
+    press,
+    submit,
+    answer,
+    confirm,
+    sendPassword,
+    logIn,
+    logOut,
+    expectAccessible,
+    errorOf,
+  };
+}

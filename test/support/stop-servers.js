@@ -1,0 +1,1 @@
+export default () => Promise.all(globalThis.servers.map((server) => server.remove()));

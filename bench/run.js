@@ -1,0 +1,38 @@
+// Builds, then runs the benchmarks that are named, or all of them: npm run bench -- timing scale
+import { execSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { availableParallelism, cpus } from 'node:os';
+import { runNode } from '../scripts/run.js';
+import { cleanUp } from './support/gatehouse.js';
+import { printTable } from './support/table.js';
+
+// Each is a file here, whose `run` returns the rows of a table. A row with `ok: false` is a miss.
+const BENCHMARKS = [
+  'guard',
+  'blacklist',
+  'logins',
+  'footprint',
+  'timing',
+  'scale',
+  'import',
+  'soak',
+];
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : BENCHMARKS;
+const unknown = names.filter((name) => !BENCHMARKS.includes(name));
+if (unknown.length > 0) {
+  console.error(`Unknown: ${unknown.join(', ')}. The benchmarks are ${BENCHMARKS.join(', ')}.`);
+  process.exit(2);
+}
+
+if (!existsSync('bench/node_modules')) execSync('npm ci', { cwd: 'bench', stdio: 'inherit' });
+runNode(['scripts/build.js']);
+console.log(`Node.js ${process.version}, ${availableParallelism()} cores, ${cpus()[0]?.model}`);
+
+for (const name of names) {
+  const { title, run } = await import(`./${name}.js`);
+  console.log(`\n${name}: ${title}\n`);
+  const rows = await run().finally(cleanUp);
+  printTable(rows);
+  if (rows.some(({ ok }) => ok === false)) process.exitCode = 1;
+}

@@ -1,0 +1,126 @@
+// Each builds an app that answers GET /hello with the caller's id. Peers follow their READMEs.
+import express from 'express';
+import { createPublicKey, createSecretKey, randomUUID } from 'node:crypto';
+import { AUDIENCE as audience, DISTINCT, ISSUER as issuer, sessionToken } from './tokens.js';
+
+const { JWT_ALGORITHM: algorithm, JWT_SECRET, JWT_PRIVATE_KEY, REVOKED = 0 } = process.env;
+const publicKey = JWT_PRIVATE_KEY && createPublicKey(JWT_PRIVATE_KEY);
+const key = publicKey?.export({ type: 'spki', format: 'pem' }) ?? JWT_SECRET;
+const ANYONE = randomUUID();
+
+const hello = (app, subOf) => app.get('/hello', (req, res) => res.json({ sub: subOf(req) }));
+
+async function expressJwt(secret) {
+  const { expressjwt } = await import('express-jwt');
+  const guard = expressjwt({ secret, algorithms: [algorithm], issuer, audience });
+  return hello(express().use(guard), (req) => req.auth.sub);
+}
+
+async function passportJwt(app) {
+  const { default: passport } = await import('passport');
+  const { Strategy, ExtractJwt } = await import('passport-jwt');
+  const jwtFromRequest = ExtractJwt.fromAuthHeaderAsBearerToken();
+  const options = { jwtFromRequest, secretOrKey: key, algorithms: [algorithm], issuer, audience };
+  passport.use(new Strategy(options, (claims, done) => done(null, claims)));
+  return hello(app.use(passport.authenticate('jwt', { session: false })), (req) => req.user.sub);
+}
+
+async function betterAuthSession() {
+  const { betterAuth } = await import('better-auth');
+  const { getMigrations } = await import('better-auth/db/migration');
+  const { fromNodeHeaders } = await import('better-auth/node');
+  const { default: Sqlite } = await import('better-sqlite3');
+  const database = new Sqlite('better-auth.db');
+  const options = {
+    database,
+    secret: JWT_SECRET,
+    baseURL: 'http://127.0.0.1',
+    telemetry: { enabled: false },
+  };
+  await (await getMigrations(options)).runMigrations();
+
+  const auth = betterAuth(options);
+  const { internalAdapter } = await auth.$context;
+  const user = await internalAdapter.createUser({ name: 'Ada', email: 'ada@example.com' });
+  const [now, nextWeek] = [0, 7].map((days) => new Date(Date.now() + days * 864e5).toISOString());
+  const insert = database.prepare(
+    'INSERT INTO session (id, token, userId, createdAt, updatedAt, expiresAt) VALUES (?,?,?,?,?,?)',
+  );
+  database.transaction(() => {
+    for (let index = 0; index < DISTINCT; index++)
+      insert.run(randomUUID(), sessionToken(index), user.id, now, now, nextWeek);
+  })();
+
+  return express().get('/hello', async (req, res) => {
+    const session = await auth.api.getSession({ headers: fromNodeHeaders(req.headers) });
+    if (session) res.json({ sub: session.user.id });
+    else res.sendStatus(401);
+  });
+}
+
+/** A store that holds `REVOKED` entries, and gives them out in pages as the database does. */
+const blacklistStore = {
+  after: async (id) =>
+    Array.from({ length: Math.min(5000, REVOKED - id) }, (_, index) => ({
+      id: id + index + 1,
+      // Through a Buffer, to be one flat string as a driver's is.
+      name: Buffer.from(`sid:${randomUUID()}`).toString(),
+      expiresAt: new Date(Date.now() + 3_600_000),
+    })),
+};
+
+export const CONTENDERS = {
+  'bare Express': () => hello(express(), () => ANYONE),
+
+  'bare Express, no ETag': () => hello(express().disable('etag'), () => ANYONE),
+
+  // The most that any guard could reach: it checks nothing.
+  'bare Express, empty guard'() {
+    const guard = async (req, _res, next) => {
+      req.caller = await { sub: ANYONE };
+      next();
+    };
+    return hello(express().use(guard), (req) => req.caller.sub);
+  },
+
+  async 'Gatehouse guard'() {
+    const { authenticate, blacklist } = await import('../../dist/guards/index.js');
+    const invalidator = blacklist(blacklistStore);
+    const guard = authenticate({ keys: key, algorithm, issuer, audience, invalidator });
+    return hello(express().use(guard), (req) => req.caller.sub);
+  },
+
+  async 'Gatehouse app'() {
+    const { anyToken, createApp, get, loadConfig } = await import('../../dist/index.js');
+    const { keepMemorySmall } = await import('../../dist/platform/memory.js');
+    const { z } = await import('../../node_modules/zod/index.js');
+    const declaration = {
+      summary: 'Greet',
+      access: anyToken,
+      returns: z.object({ sub: z.string() }),
+    };
+    const routes = () => [get('/hello', declaration, ({ caller }) => ({ sub: caller.sub }))];
+    keepMemorySmall();
+    return (await createApp(loadConfig(), { routes })).app;
+  },
+
+  async 'express-oauth2-jwt-bearer'() {
+    const { auth } = await import('express-oauth2-jwt-bearer');
+    const keys = publicKey ? { publicKey: key } : { secret: key };
+    const guard = auth({ ...keys, tokenSigningAlg: algorithm, issuer, audience });
+    return hello(express().use(guard), (req) => req.auth.payload.sub);
+  },
+
+  'express-jwt': () => expressJwt(key),
+
+  'express-jwt, KeyObject': () => expressJwt(publicKey ?? createSecretKey(Buffer.from(key))),
+
+  'passport-jwt': () => passportJwt(express()),
+
+  async 'passport-jwt, full stack'() {
+    const modules = await Promise.all([import('helmet'), import('cors'), import('pino-http')]);
+    return passportJwt(express().use(modules.map((module) => module.default())));
+  },
+
+  'better-auth': betterAuthSession,
+};

@@ -6,7 +6,9 @@ import { DISTINCT, newIssuer } from './support/tokens.js';
 
 export const title = "guarded requests per second of the server's CPU time, against bare Express";
 
-const ROUNDS = 40;
+// Two processes of the same server differ by several percent, so each heat starts new ones.
+const HEATS = 5;
+const ROUNDS = 2;
 const NAMES = Object.keys(CONTENDERS);
 const TARGETS = {
   'Gatehouse guard': (algorithm, count) => (count === 1 ? 0.9 : algorithm === 'HS256' && 0.65),
@@ -15,7 +17,7 @@ const TARGETS = {
 
 /** The guard has to beat every peer. The app has to beat the one that also has headers and a log. */
 const RIVALS = {
-  'Gatehouse guard': NAMES.filter((name) => !/^(bare|Gatehouse)/.test(name)),
+  'Gatehouse guard': NAMES.filter((name) => !/^(bare|empty|Gatehouse)/.test(name)),
   'Gatehouse app': ['passport-jwt, full stack'],
 };
 
@@ -23,19 +25,28 @@ export async function run() {
   const rows = [];
   for (const algorithm of ['HS256', 'RS256']) {
     const issuer = newIssuer(algorithm);
-    const servers = [];
-    for (const name of NAMES) servers.push(await startContender(name, issuer.settings));
+    const columns = [1, DISTINCT].map((count) => ({
+      count,
+      bearers: issuer.bearers(count),
+      cookies: issuer.cookies(count),
+      results: NAMES.map(() => []),
+    }));
 
-    for (const count of [1, DISTINCT]) {
-      const [bearers, cookies] = [issuer.bearers(count), issuer.cookies(count)];
-      const entrants = NAMES.map((name, index) => ({
-        name,
-        server: servers[index],
-        headers: name === 'better-auth' ? cookies : bearers,
-      }));
-      rows.push(...rowsOf(algorithm, count, await race(ROUNDS, entrants)));
+    for (let heat = 0; heat < HEATS; heat++) {
+      const servers = [];
+      for (const name of NAMES) servers.push(await startContender(name, issuer.settings));
+      for (const { bearers, cookies, results } of columns) {
+        const entrants = NAMES.map((name, index) => ({
+          name,
+          server: servers[index],
+          headers: name === 'better-auth' ? cookies : bearers,
+        }));
+        const raced = await race(ROUNDS, entrants);
+        raced.forEach((rounds, index) => results[index].push(...rounds));
+      }
+      await cleanUp();
     }
-    await cleanUp();
+    rows.push(...columns.flatMap(({ count, results }) => rowsOf(algorithm, count, results)));
   }
   return rows;
 }

@@ -72,12 +72,12 @@ const blacklistStore = {
 export const CONTENDERS = {
   'bare Express': () => hello(express(), () => ANYONE),
 
-  'bare Express, no ETag': () => hello(express().disable('etag'), () => ANYONE),
-
-  // The most that any guard could reach: it checks nothing.
-  'bare Express, empty guard'() {
-    const guard = async (req, _res, next) => {
-      req.caller = await { sub: ANYONE };
+  // What the guard would reach if its checks cost nothing.
+  async 'empty guard'() {
+    const { makeCheapToExtend } = await import('../../dist/guards/request-layout.js');
+    const guard = (req, _res, next) => {
+      makeCheapToExtend(req);
+      req.caller = { sub: ANYONE };
       next();
     };
     return hello(express().use(guard), (req) => req.caller.sub);
@@ -113,6 +113,7 @@ export const CONTENDERS = {
 
   'express-jwt': () => expressJwt(key),
 
+  // Not as its README says: with the key parsed once, it is little more than the signature check.
   'express-jwt, KeyObject': () => expressJwt(publicKey ?? createSecretKey(Buffer.from(key))),
 
   'passport-jwt': () => passportJwt(express()),

@@ -5,7 +5,10 @@ import { fileURLToPath } from 'node:url';
 import { afterwards, start } from './gatehouse.js';
 
 const CONNECTIONS = 10;
-const ROUND_SECONDS = 0.08;
+// Turns are short, so that a busy host slows all alike. A round adds up many, so that it holds its
+// fair share of garbage collections.
+const TURN_SECONDS = 0.04;
+const TURNS_IN_ROUND = 20;
 const WARM_UP = { requests: 20_000, cpuSeconds: 2.5 };
 const CORES = availableParallelism();
 const SERVE = fileURLToPath(new URL('serve-contender.js', import.meta.url));
@@ -19,38 +22,55 @@ export const startContender = (name, settings, nodeFlags = []) =>
 
 /**
  * Loads each server in turn, with the next of its `headers` on every request. The order flips each
- * round, so that whatever else the machine does falls on all alike. Gives the rounds of each.
+ * time round. Gives the rounds of each.
  */
 export async function race(rounds, entrants) {
-  const runners = entrants.map((entrant) => ({ ...entrant, sent: 0, each: 50, rounds: [] }));
+  const runners = entrants.map((entrant) => ({
+    ...entrant,
+    sent: 0,
+    each: 50,
+    seconds: 0,
+    rounds: [],
+  }));
   for (const { server } of runners) pin(server.pid, '0');
   pin(process.pid, `${CORES - 1}`);
   afterwards(() => pin(process.pid, `0-${CORES - 1}`));
 
   for (const runner of runners) await warmUp(runner);
   for (let round = 0; round < rounds; round++) {
-    for (const runner of round % 2 ? runners.toReversed() : runners)
-      runner.rounds.push(await burst(runner));
+    const before = await Promise.all(runners.map(cpuSecondsOf));
+    for (const runner of runners) runner.seconds = 0;
+    for (let turn = 0; turn < TURNS_IN_ROUND; turn++)
+      for (const runner of turn % 2 ? runners.toReversed() : runners) await burst(runner);
+
+    // All that the process used, also to collect its garbage while another had its turn.
+    for (const [index, runner] of runners.entries()) {
+      const amount = runner.each * CONNECTIONS * TURNS_IN_ROUND;
+      const perCpuSecond = amount / ((await cpuSecondsOf(runner)) - before[index]);
+      runner.rounds.push({ amount, perCpuSecond, perSecond: amount / runner.seconds });
+    }
   }
   return runners.map((runner) => runner.rounds);
 }
 
-/** Also finds how many requests on `each` connection make a round as long here as elsewhere. */
+const cpuSecondsOf = async ({ server }) => (await server.usage()).cpuSeconds;
+
+/** Also finds how many requests on `each` connection make a turn as long here as elsewhere. */
 async function warmUp(runner) {
+  const start = await cpuSecondsOf(runner);
   let [requests, cpuSeconds] = [0, 0];
   while (requests < WARM_UP.requests && cpuSeconds < WARM_UP.cpuSeconds) {
-    const { amount, perCpuSecond } = await burst(runner);
-    requests += amount;
-    cpuSeconds += amount / perCpuSecond;
-    runner.each = Math.ceil((perCpuSecond * ROUND_SECONDS) / CONNECTIONS);
+    await burst(runner);
+    requests += runner.each * CONNECTIONS;
+    cpuSeconds = (await cpuSecondsOf(runner)) - start;
   }
+  runner.each = Math.ceil(((requests / cpuSeconds) * TURN_SECONDS) / CONNECTIONS);
 }
 
 async function burst(runner) {
   const { name, server, headers, each, path = '/hello' } = runner;
   const amount = each * CONNECTIONS;
   const nextRequest = () => ({ headers: headers[runner.sent++ % headers.length] });
-  const before = await server.usage();
 
   const load = autocannon({
     url: server.url + path,
@@ -72,11 +92,5 @@ async function burst(runner) {
   });
   await load;
   if (answered !== amount) throw new Error(`${name} answered ${answered} of ${amount} with 200.`);
-
-  const after = await server.usage();
-  return {
-    amount,
-    perSecond: (amount * 1000) / (endMs - startMs),
-    perCpuSecond: amount / (after.cpuSeconds - before.cpuSeconds),
-  };
+  runner.seconds += (endMs - startMs) / 1000;
 }

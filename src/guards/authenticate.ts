@@ -3,6 +3,7 @@ import { createVerifier, type VerifierOptions } from '../jwt/verify.js';
 import { bearer, missingToken, type TokenLocation } from './bearer.js';
 import type { ToCaller } from './caller.js';
 import type { Invalidator } from './invalidator.js';
+import { makeCheapToExtend } from './request-layout.js';
 import { createAuthenticate, wall } from './wall.js';
 
 export interface GuardOptions extends VerifierOptions, TokenLocation {
@@ -25,5 +26,9 @@ export function authenticate(options: GuardOptions): RequestHandler {
     bearer({ header, scheme, invalidator, rolesClaim, verify: createVerifier(rules) }),
   ];
   const whenMissing = () => missingToken({ header, scheme });
-  return wall(createAuthenticate({ authenticators, whenMissing, toCaller }), publicPaths);
+  const guard = wall(createAuthenticate({ authenticators, whenMissing, toCaller }), publicPaths);
+  return (req, res, next) => {
+    makeCheapToExtend(req);
+    return guard(req, res, next);
+  };
 }

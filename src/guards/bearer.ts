@@ -3,7 +3,7 @@ import { Refusal } from '../errors.js';
 import type { JsonObject } from '../jwt/decode.js';
 import type { Verifier } from '../jwt/verify.js';
 import { callerOf, type Authenticator, type Caller } from './caller.js';
-import { namesOf, requireLive, type Invalidator } from './invalidator.js';
+import { invalidatorIsDown, namesOf, type Invalidator } from './invalidator.js';
 
 /** Where a request carries its token. Never the query string, which ends up in logs. */
 export interface TokenLocation {
@@ -39,7 +39,7 @@ function tokenChecker({ verify, invalidator, rolesClaim = 'roles' }: TokenCheck)
 
   return async (token: string): Promise<Caller> => {
     const verified = await verify(token);
-    let known = returning.get(verified.claims);
+    let known = verified.cached ? returning.get(verified.claims) : undefined;
     if (known?.caller.foreign !== (verified.key.foreign ?? false)) {
       const caller = callerOf(token, verified, rolesClaim);
       known = { caller, names: namesOf(caller) };
@@ -47,10 +47,16 @@ function tokenChecker({ verify, invalidator, rolesClaim = 'roles' }: TokenCheck)
     }
     // A copy, since a request may change its caller.
     const caller = { ...known.caller };
-    caller.authorities = [...caller.authorities];
+    caller.authorities = caller.authorities.slice();
     caller.expiresAt = verified.expiresAt;
-    await requireLive(invalidator, caller, known.names);
-    return caller;
+
+    try {
+      const answer = invalidator.isInvalidated(known.names, caller);
+      if (answer === false || !(await answer)) return caller;
+    } catch (cause) {
+      throw invalidatorIsDown(cause);
+    }
+    throw new Refusal('jwt_revoked', 'The token was revoked. Log in again.');
   };
 }
 

@@ -26,32 +26,23 @@ export const noop: Invalidator = { isInvalidated: () => false, invalidate: () =>
 export function namesOf({ claims, token, foreign }: Caller): [string, ...string[]] {
   // Another issuer's ids may be the same as ours, or as a third one's.
   const issuer = foreign ? `${String(claims.iss)}#` : '';
-  const [first, ...others] = ['sid', 'jti', 'client_id']
-    .filter((claim) => claims[claim] !== undefined)
-    .map((claim) => `${claim}:${issuer}${String(claims[claim])}`);
-  if (first && !first.startsWith('client_id:')) return [first, ...others];
+  const { sid, jti, client_id } = claims;
+  const byJti = jti === undefined ? undefined : `jti:${issuer}${String(jti)}`;
+  const names: [string, ...string[]] = [
+    sid === undefined ? (byJti ?? hashOf(token)) : `sid:${issuer}${String(sid)}`,
+  ];
+  if (sid !== undefined && byJti) names.push(byJti);
+  if (client_id !== undefined) names.push(`client_id:${issuer}${String(client_id)}`);
+  return names;
+}
 
-  // Of the signed part only: one ECDSA signature can be turned into another.
+/** Of the signed part only: one ECDSA signature can be turned into another. */
+function hashOf(token: string): string {
   const signed = token.slice(0, token.lastIndexOf('.'));
-  const hash = `sha256:${createHash('sha256').update(signed).digest('base64url')}`;
-  return first ? [hash, first] : [hash];
+  return `sha256:${createHash('sha256').update(signed).digest('base64url')}`;
 }
 
 export const invalidatorIsDown = (cause: unknown): Refusal =>
   new Refusal('service_unavailable', 'The record of logouts is out of reach. Try again.', {
     cause,
   });
-
-export async function requireLive(
-  invalidator: Invalidator,
-  caller: Caller,
-  names: readonly string[],
-): Promise<void> {
-  let isInvalidated: boolean;
-  try {
-    isInvalidated = await invalidator.isInvalidated(names, caller);
-  } catch (cause) {
-    throw invalidatorIsDown(cause);
-  }
-  if (isInvalidated) throw new Refusal('jwt_revoked', 'The token was revoked. Log in again.');
-}

@@ -5,13 +5,6 @@ import { gate } from './send-problem.js';
 
 export type Authenticate = (req: Request) => Promise<Caller>;
 
-declare module 'express-serve-static-core' {
-  interface Locals {
-    /** What each `Authenticate` has found. A WeakMap of requests would burden the collector. */
-    [authentication: symbol]: Promise<Caller> | undefined;
-  }
-}
-
 export interface AuthenticateOptions {
   /** Asked in order, until one finds credentials of its kind. */
   authenticators: readonly Authenticator[];
@@ -20,22 +13,16 @@ export interface AuthenticateOptions {
   toCaller?: ToCaller;
 }
 
-/** However often the result is called for one request, the credentials are checked once. */
+/** The result finds the caller of a request and sets `req.caller`, or throws. */
 export function createAuthenticate(options: AuthenticateOptions): Authenticate {
   const { authenticators, whenMissing, toCaller } = options;
-  const found = Symbol('authentication');
 
-  async function find(req: Request): Promise<Caller> {
+  return async (req) => {
     for (const authenticator of authenticators) {
       const caller = await authenticator(req);
       if (caller) return (req.caller = toCaller ? await toCaller(caller, req) : caller);
     }
     throw whenMissing();
-  }
-
-  return (req) => {
-    const locals = req.res?.locals;
-    return locals ? (locals[found] ??= find(req)) : find(req);
   };
 }
 
@@ -65,7 +52,8 @@ export function wall(
   return gate((req) => {
     if (!patterns.some((matches) => matches(req)) || CLIMBS.test(req.path))
       return authenticate(req);
-    req.authenticate = () => authenticate(req);
+    let found: Promise<Caller> | undefined;
+    req.authenticate = () => (found ??= authenticate(req));
     return undefined;
   });
 }

@@ -28,10 +28,19 @@ export function stringOf(claims: JsonObject, name: string): string {
   throw invalidClaim(name, 'must be present, as a string');
 }
 
+function requireReached(claims: JsonObject, name: string, latest: number): void {
+  if (claims[name] === undefined) return;
+  const time = timeOf(claims, name);
+  if (time <= latest) return;
+  const detail = `The token is not valid before ${iso(time)}. Wait, or compare the clocks.`;
+  throw refuse('jwt_not_yet_valid', name, detail);
+}
+
 /** Returns `exp`. A token without one is refused on purpose: it could never be forgotten. */
 export function checkTimes(claims: JsonObject, rules: ParsedRules, date: Date): number {
   const now = date.getTime() / 1000;
-  const { all = 0, ...leeway } = rules.leewaySeconds;
+  const leeway = rules.leewaySeconds;
+  const all = leeway.all ?? 0;
 
   const exp = timeOf(claims, 'exp');
   if (now >= exp + (leeway.exp ?? all)) {
@@ -39,15 +48,9 @@ export function checkTimes(claims: JsonObject, rules: ParsedRules, date: Date): 
     throw refuse('jwt_expired', 'exp', detail);
   }
 
-  const requireReached = (name: string, leewaySeconds: number) => {
-    const time = claims[name] === undefined ? -Infinity : timeOf(claims, name);
-    if (time <= now + leewaySeconds) return;
-    const detail = `The token is not valid before ${iso(time)}. Wait, or compare the clocks.`;
-    throw refuse('jwt_not_yet_valid', name, detail);
-  };
-  requireReached('nbf', leeway.nbf ?? all);
+  requireReached(claims, 'nbf', now + (leeway.nbf ?? all));
   if (!rules.ignoreIssuedAt)
-    requireReached('iat', leeway.iat ?? Math.max(all, MIN_IAT_LEEWAY_SECONDS));
+    requireReached(claims, 'iat', now + (leeway.iat ?? Math.max(all, MIN_IAT_LEEWAY_SECONDS)));
 
   const { maxAgeSeconds } = rules;
   if (maxAgeSeconds && now > timeOf(claims, 'iat') + maxAgeSeconds + (leeway.iat ?? all)) {
@@ -72,18 +75,17 @@ export function checkClaims(token: SignedToken, rules: ParsedRules): void {
     );
   }
   if (rules.audience) checkAudience(token, rules.audience);
-  for (const [name, accepted] of [
-    ['sub', rules.subject],
-    ['jti', rules.jwtId],
-  ] as const) {
-    if (accepted?.includes(stringOf(claims, name)) === false)
-      throw invalidClaim(name, 'is not accepted here');
-  }
+  if (rules.subject) requireOneOf(claims, 'sub', rules.subject);
+  if (rules.jwtId) requireOneOf(claims, 'jti', rules.jwtId);
   for (const [name, rule] of Object.entries(rules.claims)) {
     const value = Object.hasOwn(claims, name) ? claims[name] : undefined;
     if (holds(rule, value, token)) continue;
     throw invalidClaim(name, value === undefined ? 'is missing' : 'is not accepted here');
   }
+}
+
+function requireOneOf(claims: JsonObject, name: string, accepted: readonly string[]): void {
+  if (!accepted.includes(stringOf(claims, name))) throw invalidClaim(name, 'is not accepted here');
 }
 
 /** A media type: case and an `application/` in front make no difference (RFC 7515, 4.1.9). */

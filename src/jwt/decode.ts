@@ -6,14 +6,17 @@ export const MAX_TOKEN_BYTES = 8192;
 
 export type JsonObject = Readonly<Record<string, unknown>>;
 
-/** What a token says about itself. Anyone can write any of it: decide nothing by it. */
-export interface UnverifiedToken {
-  verified: false;
+export interface TokenParts {
   header: JsonObject;
   claims: JsonObject;
   segments: { header: string; payload: string; signature: string };
   /** `aud`, always as a list. */
   audience: readonly string[];
+}
+
+/** What a token says about itself. Anyone can write any of it: decide nothing by it. */
+export interface UnverifiedToken extends TokenParts {
+  verified: false;
   issuedAt?: Date;
   notBefore?: Date;
   expiresAt?: Date;
@@ -23,8 +26,10 @@ export const isJsonObject = (value: unknown): value is JsonObject =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /** A claim that is one string or an array of them, as a list. */
-export const stringsOf = (claim: unknown): string[] =>
-  (Array.isArray(claim) ? claim : [claim]).filter((item) => typeof item === 'string');
+export function stringsOf(claim: unknown): string[] {
+  if (Array.isArray(claim)) return claim.filter((item) => typeof item === 'string');
+  return typeof claim === 'string' ? [claim] : [];
+}
 
 export const dateOf = (claim: unknown): Date | undefined =>
   typeof claim === 'number' ? fromSeconds(claim) : undefined;
@@ -40,8 +45,8 @@ function parseSegment(segment: string, name: string): JsonObject {
   throw new Refusal('jws_malformed', `The token's ${name} is not a JSON object.`);
 }
 
-/** Reads a token without checking its signature or its claims. */
-export function decodeUnverified(token: string): UnverifiedToken {
+/** Most tokens have the same header as the `last` one, and then share it. */
+export function parseToken(token: string, last?: TokenParts): TokenParts {
   if (token.length > MAX_TOKEN_BYTES) {
     throw new Refusal('jws_malformed', 'The token is longer than the limit of 8 KB.');
   }
@@ -50,14 +55,23 @@ export function decodeUnverified(token: string): UnverifiedToken {
 
   const claims = parseSegment(payload, 'payload');
   return {
-    verified: false,
-    header: parseSegment(header, 'header'),
+    header: last?.segments.header === header ? last.header : parseSegment(header, 'header'),
     claims,
     segments: { header, payload, signature },
     audience: stringsOf(claims.aud),
-    issuedAt: dateOf(claims.iat),
-    notBefore: dateOf(claims.nbf),
-    expiresAt: dateOf(claims.exp),
+  };
+}
+
+/** Reads a token without checking its signature or its claims. */
+export function decodeUnverified(token: string): UnverifiedToken {
+  const parts = parseToken(token);
+  const { iat, nbf, exp } = parts.claims;
+  return {
+    verified: false,
+    ...parts,
+    issuedAt: dateOf(iat),
+    notBefore: dateOf(nbf),
+    expiresAt: dateOf(exp),
   };
 }
 

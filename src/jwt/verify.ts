@@ -4,7 +4,7 @@ import { fromSeconds, systemClock, type Clock } from '../platform/clock.js';
 import { isAlgorithm, type Algorithm } from './algorithms.js';
 import { signatureCache } from './cache.js';
 import { checkClaims, checkTimes } from './claims.js';
-import { dateOf, decodeUnverified, type UnverifiedToken } from './decode.js';
+import { dateOf, parseToken, type TokenParts } from './decode.js';
 import { keySourceOf, type KeysInput, type KeySource } from './key-source.js';
 import type { Key } from './keys.js';
 import { parseRules, type Rules, type SignedToken } from './rules.js';
@@ -39,28 +39,44 @@ export function createVerifier(options: VerifierOptions): Verifier {
   const cache = signatureCache();
   const hasPredicates = Object.values(rules.claims).some((rule) => typeof rule === 'function');
 
+  let last: TokenParts | undefined;
+
   return async (text) => {
     const known = cache.get(text);
-    const token = known?.token ?? decodeUnverified(text);
+    const token = known?.token ?? parseToken(text, last);
     requireSupported(token);
-    const key = await findSigner(text, token, sources, known?.key);
-    if (!known) freezeDeep(token);
+
+    let key: Key | undefined;
+    let offered: readonly Key[] = [];
+    for (const source of sources) {
+      const found = source(token.header);
+      const keys = 'then' in found ? await found : found;
+      key = keys.find((each) => hasSigned(each, text, token, known?.key));
+      if (key) break;
+      offered = offered.concat(keys);
+    }
+    if (!key) throw notSigned(token, offered);
+
+    if (!known) last = freezeDeep(token);
     const exp = checkTimes(token.claims, rules, clock());
     const verified = asVerified(token, key, exp, known !== undefined);
     if (!known || hasPredicates) checkClaims(verified, rules);
-    if (key.verifyWith !== known?.key.verifyWith) cache.offer(text, { token, key });
+    if (key.verifyWith !== known?.key.verifyWith) cache.offer({ text, token, key });
     return verified;
   };
 }
 
 /** Requests share a cached token, so none may change it for the next. */
-function freezeDeep(value: unknown): void {
-  if (typeof value !== 'object' || value === null) return;
-  for (const child of Object.values(Object.freeze(value))) freezeDeep(child);
+function freezeDeep<T extends object>(value: T): T {
+  for (const name in value) {
+    const child = value[name];
+    if (typeof child === 'object' && child !== null) freezeDeep(child);
+  }
+  return Object.freeze(value);
 }
 
 /** With dates of its own, since freezing does not protect a `Date`. */
-function asVerified(token: UnverifiedToken, key: Key, exp: number, cached: boolean): VerifiedToken {
+function asVerified(token: TokenParts, key: Key, exp: number, cached: boolean): VerifiedToken {
   const { header, claims, segments, audience } = token;
   return {
     verified: true,
@@ -78,41 +94,33 @@ function asVerified(token: UnverifiedToken, key: Key, exp: number, cached: boole
 
 const unsupported = (detail: string) => new Refusal('jws_unsupported_by_application', detail);
 
-function requireSupported({ header }: UnverifiedToken): void {
+function requireSupported({ header }: TokenParts): void {
   if (!isAlgorithm(header.alg))
     throw unsupported('The token must be signed with HS, RS, PS or ES.');
   // No extension is understood here, so any that is marked critical is unknown (RFC 7515, 4.1.11).
   if (header.crit !== undefined) throw unsupported('The token has a "crit" header. Leave it out.');
 }
 
-async function findSigner(
-  text: string,
-  token: UnverifiedToken,
-  sources: KeySource[],
-  knownSigner?: Key,
-): Promise<Key> {
+function hasSigned(key: Key, text: string, token: TokenParts, knownSigner?: Key): boolean {
   const { alg, kid } = token.header;
-  const isNamed = (key: Key) =>
-    key.algorithm === alg && (kid === undefined || key.kid === undefined || key.kid === kid);
-  const hasSigned = (key: Key) =>
-    key.verifyWith === knownSigner?.verifyWith || (isCanonical(token) && isSignedBy(text, key));
+  if (key.algorithm !== alg) return false;
+  if (kid !== undefined && key.kid !== undefined && key.kid !== kid) return false;
+  if (key.verifyWith === knownSigner?.verifyWith) return true;
+  return isCanonical(token.segments.signature) && isSignedBy(text, key);
+}
 
-  const accepted = new Set<unknown>();
-  for (const source of sources) {
-    for (const key of await source(token.header)) {
-      if (isNamed(key) && hasSigned(key)) return key;
-      accepted.add(key.algorithm);
-    }
-  }
-  if (accepted.size > 0 && !accepted.has(alg)) {
-    throw unsupported(`The token must be signed with ${[...accepted].join(' or ')}.`);
-  }
-  throw new Refusal('jwt_wrong_signature', 'No trusted key signed this token, or it was changed.');
+function notSigned({ header }: TokenParts, offered: readonly Key[]): Refusal {
+  const accepted = new Set<unknown>(offered.map(({ algorithm }) => algorithm));
+  return accepted.size > 0 && !accepted.has(header.alg)
+    ? unsupported(`The token must be signed with ${[...accepted].join(' or ')}.`)
+    : new Refusal('jwt_wrong_signature', 'No trusted key signed this token, or it was changed.');
 }
 
 /** The spare bits of the last character would give one signature up to 16 spellings. */
-const isCanonical = ({ segments: { signature } }: UnverifiedToken): boolean =>
-  Buffer.from(signature, 'base64url').toString('base64url') === signature;
+function isCanonical(signature: string): boolean {
+  const rest = signature.slice(signature.length - (signature.length % 4));
+  return /^(|.[AQgw]|..[AEIMQUYcgkosw048])$/.test(rest);
+}
 
 function isSignedBy(text: string, { algorithm, verifyWith }: Key): boolean {
   try {

@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import { signatureCache } from '../../src/jwt/cache.js';
 import { createVerifier, importKey, sign } from '../../src/jwt/index.js';
 import { fakeClock, refused, SECRET, startApp } from '../support/app.js';
@@ -92,11 +91,10 @@ test.each([
   [751, 8000],
 ])('the cache forgets the oldest of %d tokens of %d characters', (count, length) => {
   const cache = signatureCache();
-  const texts = Array.from({ length: count }, (_, index) => `${index}`.padEnd(length, '.'));
+  const texts = Array.from({ length: count }, (_, index) => `${index}`.padStart(length, '.'));
   for (const text of texts) {
-    const signed = { token: { segments: { signature: randomBytes(32).toString('base64url') } } };
-    cache.offer(text, signed);
-    cache.offer(text, signed);
+    cache.offer({ text });
+    cache.offer({ text });
   }
   expect(cache.get(texts[0])).toBeUndefined();
   expect(cache.get(texts[1])).toBeDefined();

@@ -1560,6 +1560,44 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+  /admin/sessions:
+    delete:
+      operationId: deleteAdminSessions
+      tags:
+        - Admin
+      summary: End everyone's sessions, yours too
+      description: Needs ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      responses:
+        "204":
+          description: Done.
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
   /admin/audit:
     get:
       operationId: getAdminAudit

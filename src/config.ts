@@ -100,7 +100,8 @@ function lookUp(name: string, layers: Values[], problems: Problem[]): string | u
   return undefined;
 }
 
-const isHmac = (settings: Settings): boolean => settings.JWT_ALGORITHM.startsWith('HS');
+export const isHmac = (settings: Pick<Settings, 'JWT_ALGORITHM'>): boolean =>
+  settings.JWT_ALGORITHM.startsWith('HS');
 
 /** What is wrong only beside another setting. */
 function* conflicts(settings: Settings): Generator<Problem> {

@@ -113,4 +113,5 @@ export const PROVIDER_SETTINGS = {
   ),
   CLIENT_ID: type.text,
   CLIENT_SECRET: type.text,
+  MAX_AGE: type.duration(0).optional(),
 };

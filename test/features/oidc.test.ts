@@ -1,6 +1,7 @@
 import { loadConfig } from '../../src/config.js';
 import { invalid, PASSWORD as password, refused, tally, times } from '../support/app.js';
-import { setOut, signInAs, startWithProvider } from '../support/provider.js';
+import { ec } from '../support/keys.js';
+import { setOut, signInAs, startCrookedProvider, startWithProvider } from '../support/provider.js';
 
 const START = '/auth/oidc/example';
 const LINK = `${START}/link`;
@@ -50,6 +51,14 @@ test("an identity with a victim's e-mail takes nothing over, and joins only when
   expect((await ada.get('/auth/identities')).body.items).toMatchObject([{ provider: 'example' }]);
   await ada.delete(LINK, { password }).expect(204);
   expect((await signInAs(app, 'ada')).outcome).toBe('error=email_taken');
+});
+
+test('a sign-in replaces the session that the browser set out with', async () => {
+  const old = await app.signUp();
+  const start = await app.get(START).set('Cookie', `gatehouse_refresh=${old.refreshToken}`);
+  await old.get('/auth/check').expect(200);
+  await (await signInAs(app, 'ada', start)).get('/auth/check').expect(200);
+  await old.get('/auth/check').expect(refused(401, 'jwt_revoked'));
 });
 
 test('a link that was under way does not outlast logout-all', async () => {
@@ -115,4 +124,51 @@ test('a provider that is down is upstream_failed, and one that is half set up st
   expect(() => loadConfig({ env, envFile: false })).toThrow(
     /OIDC_MY_IDP_ISSUER must be an https.*\n.*OIDC_MY_IDP_CLIENT_SECRET must be set/,
   );
+});
+
+describe('a provider that misbehaves', () => {
+  const FAILED = 'error=upstream_failed';
+  let crook;
+  beforeEach(async () => {
+    crook = await startCrookedProvider('crook');
+  });
+  const outcomeOf = async (provider) => (await provider.signIn(app)).get('Location').split('#')[1];
+
+  test('an ID token with another key, issuer, audience or nonce signs nobody in', async () => {
+    app = await app.restart(crook.settings);
+    for (const fault of [
+      { key: ec().privateKey },
+      { claims: { iss: app.env.OIDC_EXAMPLE_ISSUER } },
+      { claims: { aud: 'another client' } },
+      { claims: { nonce: 'of an earlier sign-in' } },
+    ]) {
+      Object.assign(crook, { key: undefined, claims: {} }, fault);
+      expect([fault, await outcomeOf(crook)]).toEqual([fault, FAILED]);
+    }
+    expect(await app.db.user.count()).toBe(0);
+    crook.claims = {};
+    expect([await outcomeOf(crook), await app.db.session.count()]).toEqual([undefined, 1]);
+  });
+
+  test('metadata that names another issuer is refused', async () => {
+    crook.metadata = { issuer: app.env.OIDC_EXAMPLE_ISSUER };
+    app = await app.restart(crook.settings);
+    await app.get('/auth/oidc/crook').expect(refused(502, 'upstream_failed'));
+  });
+
+  test('two providers share neither a subject nor a state', async () => {
+    app = await app.restart(crook.settings);
+    await signInAs(app, 'ada');
+    refused(400, 'invalid_link_token')(await crook.signIn(app, 'example'));
+    expect([await outcomeOf(crook), await app.db.user.count()]).toEqual([undefined, 2]);
+  });
+
+  test('with a MAX_AGE, a login there that is older, or of no stated age, is refused', async () => {
+    app = await app.restart({ ...crook.settings, OIDC_CROOK_MAX_AGE: '5m' });
+    expect([await outcomeOf(crook), crook.asked.max_age]).toEqual([FAILED, '300']);
+    crook.claims = { auth_time: app.clock.seconds - 400 };
+    expect(await outcomeOf(crook)).toBe(FAILED);
+    crook.claims = { auth_time: app.clock.seconds - 200 };
+    expect(await outcomeOf(crook)).toBeUndefined();
+  });
 });

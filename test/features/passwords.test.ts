@@ -1,6 +1,6 @@
 import bcrypt from 'bcrypt';
 import { createHasher } from '../../src/features/passwords/hasher.js';
-import { PASSWORD, refused, startApp, tally, times } from '../support/app.js';
+import { invalid, PASSWORD, refused, startApp, tally, times } from '../support/app.js';
 
 const email = 'ada@example.com';
 const storedHash = async (app) => (await app.db.user.findFirst()).passwordHash;
@@ -127,4 +127,12 @@ describe('guessing', () => {
       invalid_credentials: 12,
     });
   });
+});
+
+test("the site's name is no password, whatever digits and signs stand around it", async () => {
+  const app = await startApp({ PUBLIC_URL: 'https://id.port-cullis.example' });
+  const register = (password) => app.post('/auth/register', { username: 'ada', password });
+  for (const password of ['Gatehouse2030!', '#1 Portcullis', 'port-cullis.99'])
+    await register(password).expect(invalid('password'));
+  await register('the gatehouse has a portcullis').expect(201);
 });

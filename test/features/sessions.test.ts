@@ -146,6 +146,27 @@ describe('the cookie', () => {
     await browser.post('/auth/refresh').expect(dead);
   });
 
+  test('a login ends the session whose cookie it overwrites, and no other', async () => {
+    await start();
+    const first = await logIn();
+    const [Cookie, holder] = [cookieOf(first), app.as(first.body.accessToken)];
+    const again = (more) =>
+      app.with({ Cookie }).post('/auth/login', { email: ada.email, password, ...more });
+
+    await again({ useCookie: true, password: 'wrong' }).expect(401);
+    await again({ useCookie: false }).expect(200);
+    await holder.get('/auth/check').expect(200);
+
+    const second = await again({ useCookie: true }).expect(200);
+    await holder.get('/auth/check').expect(revoked);
+    await app.with({ Cookie }).post('/auth/refresh').expect(dead);
+    await app
+      .with({ Cookie: cookieOf(second) })
+      .post('/auth/refresh')
+      .expect(200);
+    await ada.get('/auth/check').expect(200);
+  });
+
   test("is Secure under https, and sits under PUBLIC_URL's path", async () => {
     await start({ PUBLIC_URL: 'https://example.com/id', COOKIE_SAME_SITE: 'none' });
     await logIn('https://example.com').expect(
@@ -232,6 +253,22 @@ describe.each([
     }
     await admin.get('/auth/check').expect(200);
   });
+});
+
+test("an admin ends everyone's sessions, however many there are", async () => {
+  await start();
+  const { id: _id, ...session } = await app.db.session.findFirst();
+  await app.db.session.createMany({ data: Array(1100).fill(session) });
+  const admin = await app.signUpAdmin();
+  await admin.delete('/admin/sessions').expect(204);
+
+  for (const user of [ada, admin]) {
+    await user.get('/auth/check').expect(revoked);
+    await refresh(user).expect(dead);
+  }
+  expect([await app.db.session.count(), await app.db.invalidation.count()]).toEqual([0, 1102]);
+  expect(await app.db.auditEvent.count({ where: { event: 'all_sessions_ended' } })).toBe(1);
+  await (await app.logIn(ada.email)).get('/auth/profile').expect(200);
 });
 
 test('a login in the same second as logout-all works', async () => {

@@ -1,7 +1,8 @@
+import { SignJWT } from 'jose';
 import { text } from 'node:stream/consumers';
 import { freePort } from '../../src/http/server.js';
 import { startApp } from './app.js';
-import { jwk, rsa, startServer } from './keys.js';
+import { ec, json, jwk, rsa, startServer } from './keys.js';
 
 // It warns about every choice that suits a test, such as keeping its state in memory.
 const { warn } = console;
@@ -119,4 +120,52 @@ export async function signInAs(app, account, start) {
     ...(Cookie &&
       app.loggedIn((await app.with({ Cookie }).post('/auth/refresh').expect(200)).body)),
   };
+}
+
+/** A provider that says whatever its `metadata`, `claims` and `key` are set to, and signs anyone in. */
+export async function startCrookedProvider(name) {
+  const { privateKey, publicKey } = ec();
+  const server = await startServer(async (req, res) => {
+    const { url, metadata, claims, key = privateKey } = server;
+    if (req.url === '/jwks') return json({ keys: [jwk(publicKey)] })(req, res);
+    if (req.url !== '/token') {
+      const endpoints = {
+        authorization_endpoint: url,
+        token_endpoint: `${url}/token`,
+        jwks_uri: `${url}/jwks`,
+      };
+      return json({
+        issuer: url,
+        id_token_signing_alg_values_supported: ['ES256'],
+        ...endpoints,
+        ...metadata,
+      })(req, res);
+    }
+    // The code is the nonce, which saves remembering it.
+    const nonce = new URLSearchParams(await text(req)).get('code');
+    const id_token = await new SignJWT({ iss: url, aud: 'gatehouse', sub: 'ada', nonce, ...claims })
+      .setProtectedHeader({ alg: 'ES256' })
+      .setIssuedAt()
+      .setExpirationTime('1m')
+      .sign(key);
+    json({ id_token, access_token: 'unused', token_type: 'Bearer' })(req, res);
+  });
+  const prefix = `OIDC_${name.toUpperCase()}`;
+  const settings = {
+    [`${prefix}_ISSUER`]: server.url,
+    [`${prefix}_CLIENT_ID`]: 'gatehouse',
+    [`${prefix}_CLIENT_SECRET`]: 'secret',
+  };
+
+  /** The app's answer to the browser that comes back, by default to this provider's own callback. */
+  async function signIn(app, callback = name) {
+    const start = await app.get(`/auth/oidc/${name}`).expect(302);
+    server.asked = Object.fromEntries(new URL(start.get('Location')).searchParams);
+    const query = { state: server.asked.state, code: server.asked.nonce };
+    return app
+      .get(`/auth/oidc/${callback}/callback`)
+      .query(query)
+      .set('Cookie', cookieFrom(start, 'oidc'));
+  }
+  return Object.assign(server, { settings, signIn });
 }

@@ -18,7 +18,7 @@ export async function walkRoutes(app, callerOf) {
     const response = await caller[route.method](pathOf(route));
     expect([nameOf(route), response.status < 500]).toEqual([nameOf(route), true]);
     if (!isStopped(response)) reached.push(nameOf(route));
-    if (route.path.includes('logout')) caller = undefined;
+    if (/logout|admin\/sessions/.test(route.path)) caller = undefined;
   }
   return reached.sort();
 }

@@ -9,7 +9,7 @@ import type { Services } from '../../services.js';
 import { Name, registration, UserView } from '../accounts/schemas.js';
 import { createUser, deleteUser } from '../accounts/users.js';
 import { EXAMPLE_PASSWORD } from '../passwords/schemas.js';
-import { endAllSessions } from '../sessions/end.js';
+import { endAllSessions, endEveryonesSessions } from '../sessions/end.js';
 import { listUsers } from './list-users.js';
 import { noSuchUser, updateUser } from './update-user.js';
 
@@ -104,6 +104,10 @@ export function adminRoutes(services: Services): Route[] {
       { summary: "End a user's sessions", ...ADMIN, refuses: ['not_found'] },
       async ({ params, req }) =>
         endAllSessions(services, (await requireUser(db, params.id)).id, visitOf(req)),
+    ),
+
+    del('/admin/sessions', { summary: "End everyone's sessions, yours too", ...ADMIN }, ({ req }) =>
+      endEveryonesSessions(services, visitOf(req)),
     ),
   ];
 }

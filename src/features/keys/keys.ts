@@ -1,4 +1,4 @@
-import type { Config } from '../../config.js';
+import { isHmac, type Config } from '../../config.js';
 import { Refusal, SetupError } from '../../errors.js';
 import type { Visit } from '../../http/visit.js';
 import { thumbprint } from '../../jwt/jwk.js';
@@ -22,9 +22,7 @@ export interface Keys extends OwnKeys {
   trusted: KeySource[];
 }
 
-const usesSecret = (config: Config): boolean => config.JWT_ALGORITHM.startsWith('HS');
-
-export const usesRing = (config: Config): boolean => !usesSecret(config) && !config.JWT_PRIVATE_KEY;
+export const usesRing = (config: Config): boolean => !isHmac(config) && !config.JWT_PRIVATE_KEY;
 
 export async function openKeys(stores: Stores): Promise<Keys> {
   const foreign = foreignKeys(stores);
@@ -60,11 +58,11 @@ function fromSetting<T>(name: string, read: () => T): T {
 }
 
 function fixedKey(config: Config): OwnKeys {
-  const name = usesSecret(config) ? 'JWT_SECRET' : 'JWT_PRIVATE_KEY';
+  const name = isHmac(config) ? 'JWT_SECRET' : 'JWT_PRIVATE_KEY';
   const key = fromSetting(name, () =>
     importKey(config[name] ?? '', { algorithm: config.JWT_ALGORITHM }),
   );
-  if (!usesSecret(config)) key.kid ??= thumbprint(key);
+  if (!isHmac(config)) key.kid ??= thumbprint(key);
   const all = [key];
   return {
     signing: async () => key,

@@ -8,7 +8,9 @@ import { visitOf } from '../../http/visit.js';
 import { hashSecret, newSecret } from '../../platform/secrets.js';
 import type { Services } from '../../services.js';
 import { findTicket, issueTicket, spendTicket } from '../links/tickets.js';
-import { answerLogin, authCookie, cookieOf } from '../sessions/cookie.js';
+import { answerLogin, sessionInCookie } from '../sessions/answer.js';
+import { authCookie, cookieOf } from '../sessions/cookie.js';
+import { endSessions } from '../sessions/end.js';
 import { admit, startSession } from '../sessions/log-in.js';
 import { link, userOf, type Linker } from './identities.js';
 import { createProvider, type Provider } from './provider.js';
@@ -19,6 +21,8 @@ const Trip = z.object({
   name: z.string(),
   returnTo: z.string(),
   verifierHash: z.string(),
+  /** The browser's session. Its strict cookie will not come back with the provider's redirect. */
+  replaces: z.string().optional(),
   linker: z.object({ id: z.string(), sessionEpoch: z.int() }).optional(),
 });
 
@@ -63,6 +67,7 @@ export function signInFlow(services: Services) {
       name,
       returnTo: safeReturn(config, returnTo),
       verifierHash: hashSecret(verifier),
+      replaces: await sessionInCookie(services, res.req),
       linker,
     });
     const state = await issueTicket(services, {
@@ -110,7 +115,8 @@ export function signInFlow(services: Services) {
       } else {
         const user = await userOf(services, name, outsider, request);
         await admit(services, user, request);
-        answerLogin(config, res, await startSession(services, user, request), true);
+        await answerLogin(services, res, await startSession(services, user, request), true);
+        if (trip.replaces) await endSessions(services, { id: trip.replaces });
       }
       return returnTo;
     } catch (error) {

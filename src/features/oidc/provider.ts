@@ -68,6 +68,7 @@ async function discover({
 }
 
 export function createProvider(settings: Config['OIDC'][number], redirectUri: string): Provider {
+  const maxAge = settings.MAX_AGE;
   const metadata = new LRUCache<'server', Configuration>({
     max: 1,
     ttl: METADATA_MS,
@@ -85,6 +86,7 @@ export function createProvider(settings: Config['OIDC'][number], redirectUri: st
         nonce: nonceOf(verifier),
         code_challenge: await client.calculatePKCECodeChallenge(verifier),
         code_challenge_method: 'S256',
+        ...(maxAge !== undefined && { max_age: String(maxAge) }),
       }).href;
     },
 
@@ -94,6 +96,7 @@ export function createProvider(settings: Config['OIDC'][number], redirectUri: st
         expectedState: state,
         expectedNonce: nonceOf(verifier),
         pkceCodeVerifier: verifier,
+        maxAge,
       };
       const tokens = await client
         .authorizationCodeGrant(server, new URL(redirectUri + query), checks)

@@ -8,7 +8,8 @@ import { storedUser } from '../accounts/stored-user.js';
 import { removeWayIn } from '../accounts/ways-in.js';
 import { CONFIRM_REASONS, confirmIdentity } from '../passwords/confirm.js';
 import { Confirmation } from '../passwords/schemas.js';
-import { answerLogin, requireAllowedOrigin } from '../sessions/cookie.js';
+import { answerLogin } from '../sessions/answer.js';
+import { requireAllowedOrigin } from '../sessions/cookie.js';
 import { admit, startSession } from '../sessions/log-in.js';
 import { ADMISSION_REASONS } from '../sessions/routes.js';
 import { Login, TenantName, UseCookie } from '../sessions/schemas.js';
@@ -104,12 +105,8 @@ export function passkeyRoutes(services: Services): Route[] {
         const { user, isMultiFactor } = await checkPasskey(services, credential, visitOf(req));
         const request = { ...asked, ...visitOf(req), isInteractive: true, isMultiFactor };
         await admit(services, user, request);
-        return answerLogin(
-          config,
-          res,
-          await startSession(services, user, request),
-          asked.useCookie,
-        );
+        const login = await startSession(services, user, request);
+        return answerLogin(services, res, login, asked.useCookie);
       },
     ),
 

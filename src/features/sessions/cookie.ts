@@ -3,7 +3,6 @@ import type { CookieOptions, Request, Response } from 'express';
 import type { Config } from '../../config.js';
 import { Refusal } from '../../errors.js';
 import { isFromAnotherOrigin, isNamedOrigin } from '../../http/cors.js';
-import type { Login } from './schemas.js';
 
 /** A cookie that scripts cannot read, and that goes only to the routes under /auth. */
 export function authCookie(
@@ -35,8 +34,11 @@ export function requireAllowedOrigin(config: Config, req: Request): void {
   );
 }
 
+export const refreshCookieOf = (config: Config, req: Request): string | undefined =>
+  cookieOf(req, refreshCookie(config).name);
+
 export function readRefreshCookie(config: Config, req: Request): string | undefined {
-  const token = cookieOf(req, refreshCookie(config).name);
+  const token = refreshCookieOf(config, req);
   if (token) requireAllowedOrigin(config, req);
   return token;
 }
@@ -46,11 +48,7 @@ export function clearRefreshCookie(config: Config, res: Response): void {
   res.clearCookie(name, options);
 }
 
-/** The answer of every way to log in. With `useCookie`, the refresh token travels only there. */
-export function answerLogin(config: Config, res: Response, login: Login, useCookie = false): Login {
-  res.set('Authorization', `Bearer ${login.accessToken}`);
-  if (!useCookie) return login;
+export function setRefreshCookie(config: Config, res: Response, token?: string): void {
   const { name, options } = refreshCookie(config);
-  res.cookie(name, login.refreshToken, { ...options, maxAge: config.REFRESH_TOKEN_TTL * 1000 });
-  return { ...login, refreshToken: undefined };
+  res.cookie(name, token, { ...options, maxAge: config.REFRESH_TOKEN_TTL * 1000 });
 }

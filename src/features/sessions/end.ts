@@ -1,5 +1,6 @@
 // A session ends in three steps: it is marked, the invalidator hears of it, and it is deleted.
 // The mark commits with whatever caused it, so a crash in between loses no revocation.
+import { setImmediate as otherWork } from 'node:timers/promises';
 import { invalidatorIsDown, type Invalidation } from '../../guards/invalidator.js';
 import type { Visit } from '../../http/visit.js';
 import type { Prisma, Session, Transaction } from '../../platform/database.js';
@@ -33,7 +34,12 @@ async function finish(stores: Stores, ended: Session[]): Promise<void> {
 /** Finishes what a crash or an invalidator's outage left half done. */
 export async function finishEndedSessions(stores: Stores): Promise<void> {
   const where = { endedAt: { gte: new Date(0) } };
-  await finish(stores, await stores.db.session.findMany({ where }));
+  for (;;) {
+    const batch = await stores.db.session.findMany({ where, take: BATCH });
+    await finish(stores, batch);
+    if (batch.length < BATCH) return;
+    await otherWork();
+  }
 }
 
 /** Returns the sessions that it ended. */
@@ -76,3 +82,9 @@ export const endAllSessions = (stores: Stores, userId: string, visit: Visit): Pr
     await endSessions({ userId });
     await audit(stores, 'sessions_ended', visit, userId, tx);
   });
+
+export async function endEveryonesSessions(stores: Stores, visit: Visit): Promise<void> {
+  await stores.db.session.updateMany({ data: { endedAt: stores.clock() } });
+  await audit(stores, 'all_sessions_ended', visit);
+  await finishEndedSessions(stores);
+}

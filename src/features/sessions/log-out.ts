@@ -7,7 +7,7 @@ import { addSeconds } from '../../platform/clock.js';
 import type { Services, Stores } from '../../services.js';
 import { audit } from '../audit/audit.js';
 import { endSessions, invalidate } from './end.js';
-import { findRefreshToken, invalidRefreshToken } from './refresh.js';
+import { findSessionOf, invalidRefreshToken } from './refresh.js';
 
 /** Ends the session of the access token and that of the refresh token. One that is good will do. */
 export async function logOut(
@@ -19,9 +19,7 @@ export async function logOut(
     if (refreshToken && error instanceof Refusal && error.status === 401) return undefined;
     throw error;
   });
-  const session = refreshToken
-    ? (await findRefreshToken(services.db, refreshToken))?.session
-    : undefined;
+  const session = await findSessionOf(services.db, refreshToken);
   if (!caller && !session) throw invalidRefreshToken();
 
   if (caller) await revokeToken(services, caller);

@@ -21,6 +21,12 @@ export const invalidRefreshToken = (): Refusal =>
 export const findRefreshToken = (db: Transaction, token: string) =>
   db.refreshToken.findUnique({ where: { hash: hashSecret(token) }, include: { session: true } });
 
+export const findSessionOf = async (
+  db: Transaction,
+  token?: string,
+): Promise<Session | undefined> =>
+  token ? (await findRefreshToken(db, token))?.session : undefined;
+
 /** Derived, so that it can be given out again during the grace period without ever being stored. */
 const successorOf = (token: string, salt: string): string =>
   createHmac('sha256', token).update(salt).digest('base64url');

@@ -5,12 +5,8 @@ import { get, post, type Route } from '../../http/route.js';
 import { Timestamp } from '../../http/schemas.js';
 import { visitOf } from '../../http/visit.js';
 import type { Services } from '../../services.js';
-import {
-  answerLogin,
-  clearRefreshCookie,
-  readRefreshCookie,
-  requireAllowedOrigin,
-} from './cookie.js';
+import { answerLogin, answerTokens } from './answer.js';
+import { clearRefreshCookie, readRefreshCookie, requireAllowedOrigin } from './cookie.js';
 import { logIn } from './log-in.js';
 import { logOut } from './log-out.js';
 import { invalidRefreshToken, refresh } from './refresh.js';
@@ -48,7 +44,7 @@ const loginRoute = (services: Services, path: string): Route =>
         isInteractive: true,
         ...visitOf(req),
       });
-      return answerLogin(services.config, res, login, asked.useCookie);
+      return answerLogin(services, res, login, asked.useCookie);
     },
   );
 
@@ -77,12 +73,8 @@ export const sessionRoutes = (services: Services): Route[] => [
     async ({ body, req, res }) => {
       const token = body.refreshToken ?? readRefreshCookie(services.config, req);
       if (!token) throw invalidRefreshToken();
-      return answerLogin(
-        services.config,
-        res,
-        await refresh(services, token, visitOf(req)),
-        !body.refreshToken,
-      );
+      const login = await refresh(services, token, visitOf(req));
+      return answerTokens(services.config, res, login, !body.refreshToken);
     },
   ),
 

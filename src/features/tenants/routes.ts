@@ -5,7 +5,7 @@ import { visitOf } from '../../http/visit.js';
 import type { Services } from '../../services.js';
 import { LoginName, NEEDS_LOGIN } from '../accounts/schemas.js';
 import { storedUser } from '../accounts/stored-user.js';
-import { answerLogin } from '../sessions/cookie.js';
+import { answerTokens } from '../sessions/answer.js';
 import { Login, TenantName } from '../sessions/schemas.js';
 import { addMember, changeMember, closeTenant, createTenant } from './members.js';
 import { memberOf, TENANT_ROLES } from './rules.js';
@@ -84,7 +84,7 @@ function ownRoutes(services: Services): Route[] {
         returns: Login,
       },
       async ({ user, caller, body, req, res }) =>
-        answerLogin(
+        answerTokens(
           config,
           res,
           await switchTenant(services, user, caller, body.tenant, visitOf(req)),

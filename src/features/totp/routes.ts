@@ -8,7 +8,8 @@ import { storedUser } from '../accounts/stored-user.js';
 import { ADMIN } from '../admin/routes.js';
 import { CONFIRM_REASONS, confirmIdentity } from '../passwords/confirm.js';
 import { Confirmation } from '../passwords/schemas.js';
-import { answerLogin, requireAllowedOrigin } from '../sessions/cookie.js';
+import { answerLogin } from '../sessions/answer.js';
+import { requireAllowedOrigin } from '../sessions/cookie.js';
 import { ADMISSION_REASONS } from '../sessions/routes.js';
 import { Login, UseCookie } from '../sessions/schemas.js';
 import { beginFactor, confirmFactor, findFactor, removeFactor, removeOwnFactor } from './factor.js';
@@ -108,12 +109,8 @@ export function totpRoutes(services: Services): Route[] {
         const paused = await findPausedLogin(services, body.mfaToken);
         const useCookie = (paused.request.useCookie ||= body.useCookie);
         if (useCookie) requireAllowedOrigin(config, req);
-        return answerLogin(
-          config,
-          res,
-          await finishLogin(services, paused, body.code, visitOf(req)),
-          useCookie,
-        );
+        const login = await finishLogin(services, paused, body.code, visitOf(req));
+        return answerLogin(services, res, login, useCookie);
       },
     ),
 

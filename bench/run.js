@@ -16,7 +16,7 @@ const BENCHMARKS = [
   'scale',
   'import',
   'soak',
-];
+].filter((name) => existsSync(`bench/${name}.js`));
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : BENCHMARKS;
 const unknown = names.filter((name) => !BENCHMARKS.includes(name));

@@ -82,8 +82,8 @@ function trackedLike(pattern) {
 
 /** A test called `a+b.test.ts` needs both parts. */
 function filesNamedAfter(part) {
-  const tests = trackedLike(/^test\/(access|browser|examples|features)\//).filter((path) =>
-    basename(path).split('.')[0].split('+').includes(part),
+  const tests = trackedLike(/^test\/(access|browser|commands|examples|features|services)\//).filter(
+    (path) => basename(path).split('.')[0].split('+').includes(part),
   );
   return [...foldersOf(part), `prisma/${part}.prisma`, `docs/${part}.md`, ...tests];
 }

@@ -53,6 +53,11 @@ const TABLE = {
     settings: ['METRICS_TOKEN'],
     packages: ['prom-client'],
   },
+  transfer: {
+    files: ['src/commands/transfer.ts', 'bench/import.js', 'docs/moving-users.md'],
+    sections: ['docs/performance.md#import'],
+    packages: ['csv-parse', 'csv-stringify'],
+  },
   gateway: {
     files: ['test/examples/demo.test.ts'],
     sections: ['docs/services.md#the-gateway-example'],
@@ -70,6 +75,7 @@ const TABLE = {
 /** The only source that is edited. Elsewhere, a use of a removed part is left to the type checker. */
 export const WIRING = [
   ...['app', 'services', 'main', 'index', 'settings', 'config'].map((name) => `src/${name}.ts`),
+  'src/commands/user.ts',
   'src/features/pages/ui/account.js',
 ];
 

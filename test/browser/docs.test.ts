@@ -1,21 +1,6 @@
 import { startApp } from '../support/app.js';
 import { openBrowser } from '../support/browser.js';
-
-/** Opens an operation, and presses Execute on its example as it stands. */
-async function execute(page, operationId, mediaType) {
-  const operation = page.locator(`.opblock[id$="-${operationId}"]`);
-  const isOpen = (await operation.getAttribute('class')).includes('is-open');
-  if (!isOpen) await operation.locator('.opblock-summary-control').click();
-  if (mediaType) await operation.getByLabel('Request content type').selectOption(mediaType);
-  const clear = operation.getByRole('button', { name: 'Clear' });
-  if (await clear.isVisible()) await clear.click();
-  await operation.getByRole('button', { name: 'Execute' }).click();
-  const answer = operation.locator('.live-responses-table tbody');
-  return {
-    status: Number((await answer.locator('.response-col_status').innerText()).match(/\d+/)),
-    text: await answer.innerText(),
-  };
-}
+import { execute } from '../support/swagger.js';
 
 test.each([
   ['a bearer token', {}],
@@ -35,8 +20,7 @@ test.each([
   });
 
   await page.goto(`${app.url}/docs`);
-  expect((await execute(page, 'postResource')).status).toBe(201);
-  expect((await execute(page, 'getResource')).text).toContain('Oil the hinges.');
+  expect((await execute(page, 'getAuthSessions')).text).toContain('"current": true');
   expect((await execute(page, 'postAuthLogout')).status).toBe(204);
   expect(await execute(page, 'getAuthProfile')).toEqual({
     status: 401,

@@ -1,9 +1,5 @@
-import { join } from 'node:path';
-import { exportUsers } from '../../src/features/transfer/export.js';
-import { json } from '../../src/features/transfer/json.js';
 import { PASSWORD as password, refused, SECRET, startApp, tally, times } from '../support/app.js';
 import { secret } from '../support/keys.js';
-import { scratchFolder } from '../support/scratch.js';
 import { codeOf, enableTotp } from '../support/totp.js';
 
 const wrongCode = refused(401, 'invalid_mfa_code');
@@ -141,11 +137,4 @@ test('the secret is stored encrypted and the codes hashed, and they follow a new
   await app.restart({ ENCRYPTION_KEY: `${ENCRYPTION_KEY},${SECRET}` });
   app = await app.restart({ ENCRYPTION_KEY });
   await verify(await firstStep(), totp.next()).expect(200);
-});
-
-test('an export that would leave the factor behind has to be allowed to', async () => {
-  const write = (allowLoss) =>
-    exportUsers(app.services, json, join(scratchFolder(), 'users.json'), allowLoss);
-  await expect(write(false)).rejects.toThrow('second factors (1)');
-  expect(await write(true)).toBe(1);
 });

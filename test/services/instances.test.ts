@@ -1,7 +1,5 @@
 import { Redis } from 'ioredis';
 import { decodeProtectedHeader } from 'jose';
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Client } from 'pg';
 import { redisBlacklist } from '../../src/guards/index.js';
@@ -19,7 +17,7 @@ import {
 } from '../support/app.js';
 import { startSmtp } from '../support/mail.js';
 import { gatehouse, launch, serve, TSX } from '../support/process.js';
-import { afterTest, scratchFolder, scratchStores } from '../support/scratch.js';
+import { afterTest, scratchStores } from '../support/scratch.js';
 
 const revoked = refused(401, 'jwt_revoked');
 
@@ -91,19 +89,8 @@ test('another service reads logouts from Redis, which is refilled when it is emp
   await expect(isInvalidated(ada)).rejects.toThrow('does not hold the whole blacklist');
 });
 
-test('user export from SQLite and user import into PostgreSQL moves the users', async () => {
-  const folder = scratchFolder();
-  const [from, to] = [
-    await startApp({ DATABASE_URL: `file:${join(folder, 'old.db')}` }),
-    await startApp(),
-  ];
-  const { user } = await from.signUpAdmin({ name: 'Zoë' });
-  const file = join(folder, 'users.csv');
-  await gatehouse(['user', 'export', file], { env: from.env });
-  expect(readFileSync(file, 'utf8')).toContain(user.id);
-  expect(await gatehouse(['user', 'import', file], { env: to.env })).toMatchObject({ status: 0 });
-  expect((await to.logIn(user.email)).user).toEqual({ ...user, updatedAt: expect.any(String) });
-  expect(await gatehouse(['backup', join(folder, 'copy')], { env: to.env })).toMatchObject({
+test('backup points to pg_dump', async () => {
+  expect(await gatehouse(['backup', 'copy.db'], { env: scratchStores() })).toMatchObject({
     status: 1,
     stderr: expect.stringContaining('pg_dump'),
   });

@@ -37,7 +37,8 @@ export async function race(rounds, entrants) {
   afterwards(() => pin(process.pid, `0-${CORES - 1}`));
 
   for (const runner of runners) await warmUp(runner);
-  for (let round = 0; round < rounds; round++) {
+  // One round more, which is left out: V8 shrinks the heap of a server that waited for the others.
+  for (let round = 0; round <= rounds; round++) {
     const before = await Promise.all(runners.map(cpuSecondsOf));
     for (const runner of runners) runner.seconds = 0;
     for (let turn = 0; turn < TURNS_IN_ROUND; turn++)
@@ -50,7 +51,7 @@ export async function race(rounds, entrants) {
       runner.rounds.push({ amount, perCpuSecond, perSecond: amount / runner.seconds });
     }
   }
-  return runners.map((runner) => runner.rounds);
+  return runners.map((runner) => runner.rounds.slice(1));
 }
 
 const cpuSecondsOf = async ({ server }) => (await server.usage()).cpuSeconds;

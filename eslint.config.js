@@ -32,7 +32,7 @@ const withoutPackages = (folder, group) => ({
 });
 
 export default defineConfig(
-  { ignores: ['dist', 'coverage', 'src/platform/generated'] },
+  { ignores: ['dist', 'coverage', '.cache', 'src/platform/generated'] },
   js.configs.recommended,
   ts.configs.recommended,
   {

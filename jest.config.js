@@ -5,7 +5,6 @@ const SUITES = {
   package: { roots: ['<rootDir>/test/package'] },
   services: {
     testPathIgnorePatterns: ['/test/(browser|package)/'],
-    globalSetup: './test/support/servers.js',
     globalTeardown: './test/support/stop-servers.js',
   },
 };
@@ -13,6 +12,7 @@ const SUITES = {
 export default {
   roots: ['<rootDir>/src', '<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
+  globalSetup: './test/support/before-all.js',
   testTimeout: 60_000,
   maxWorkers: '100%',
   extensionsToTreatAsEsm: ['.ts'],

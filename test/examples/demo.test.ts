@@ -1,7 +1,7 @@
 import { PASSWORD, refused, startApp } from '../support/app.js';
 import { clientFor } from '../support/client.js';
 import { json, startServer } from '../support/keys.js';
-import { fromSource, launch } from '../support/process.js';
+import { compiled, launch } from '../support/process.js';
 import { eventually } from '../support/scratch.js';
 
 const upstreamFailed = refused(502, 'upstream_failed');
@@ -18,7 +18,7 @@ test.each([
   ['a shared secret', []],
   ['the key ring', ['--ring']],
 ])('the demo with %s answers each of its curl lines as it says', async (_keys, args) => {
-  const demo = launch([...fromSource('src/examples/gateway/demo.ts'), ...args]);
+  const demo = launch([compiled('examples/gateway/demo'), ...args]);
   await demo.printed(/"caller":"gateway","msg":"The timer called the backend"/);
 
   const lines = [

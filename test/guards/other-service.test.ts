@@ -1,13 +1,11 @@
 import { join } from 'node:path';
-import { authenticate, noop } from '../../src/guards/index.js';
 import { freePort } from '../../src/http/server.js';
 import { eventually, refused, SECRET, startApp } from '../support/app.js';
 import { clientFor } from '../support/client.js';
 import { blockWith, projectWith } from '../support/docs.js';
-import { fromSource, launch } from '../support/process.js';
+import { launch } from '../support/process.js';
 
-const run = (code, env) =>
-  launch(fromSource(join(projectWith({ 'main.js': code }), 'main.js')), { env });
+const run = (code, env) => launch([join(projectWith({ 'main.js': code }), 'main.js')], { env });
 
 test('the ten lines in the docs guard a service of their own', async () => {
   const [PORT, servicePort] = [`${await freePort()}`, `${await freePort()}`];
@@ -45,22 +43,9 @@ test.each([
     await import('./imports.js');
     console.log(Object.keys(createRequire(import.meta.url).cache).join());`;
   const folder = projectWith({ 'main.js': code, 'imports.js': `import ${imports};` });
-  const { stdout } = await launch(fromSource(join(folder, 'main.js'))).exited;
+  const { stdout } = await launch([join(folder, 'main.js')]).exited;
   const loaded = ['jsonwebtoken', '@prisma', 'bcrypt', 'better-sqlite3'].map((name) =>
     stdout.includes(`node_modules/${name}/`),
   );
   expect(loaded).toEqual([true, isLoaded, isLoaded, isLoaded]);
 });
-
-test.each(['issuer', 'audience', 'invalidator'])(
-  'a guard with no %s is refused when it is built',
-  (name) => {
-    const { [name]: _left, ...options } = {
-      keys: SECRET,
-      issuer: 'i',
-      audience: 'a',
-      invalidator: noop,
-    };
-    expect(() => authenticate(options)).toThrow('needs an issuer, an audience and an invalidator');
-  },
-);

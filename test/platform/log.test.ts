@@ -4,10 +4,10 @@ import { existsSync, openSync } from 'node:fs';
 /** Runs `script` with a `log` on standard output. */
 function runWithLog(script, stdout = 'pipe') {
   const source = `
-    import { createLog, standardOutput } from './src/platform/log.ts';
+    import { createLog, standardOutput } from './.cache/platform/log.js';
     const log = createLog('info', await standardOutput(true));
     ${script}`;
-  const flags = ['--import', 'tsx', '--expose-gc', '--input-type=module', '--eval', source];
+  const flags = ['--expose-gc', '--input-type=module', '--eval', source];
   return spawnSync(process.execPath, flags, {
     stdio: ['ignore', stdout, 'pipe'],
     encoding: 'utf8',

@@ -1,6 +1,7 @@
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { compiled } from './process.js';
 import { scratchFolder } from './scratch.js';
 
 /** The code blocks of a page that are in this language, or the one that holds `text`. */
@@ -21,10 +22,7 @@ export function projectWith(files) {
   const entries = { '.': 'index', './jwt': 'jwt/index', './guards': 'guards/index' };
   const exports = Object.fromEntries(Object.keys(entries).map((entry, i) => [entry, `./${i}.js`]));
   Object.values(entries).forEach((file, i) =>
-    writeFileSync(
-      join(gatehouse, `${i}.js`),
-      `export * from '${pathToFileURL(resolve(`src/${file}.ts`))}';`,
-    ),
+    writeFileSync(join(gatehouse, `${i}.js`), `export * from '${pathToFileURL(compiled(file))}';`),
   );
   writeFileSync(join(gatehouse, 'package.json'), JSON.stringify({ type: 'module', exports }));
   writeFileSync(join(folder, 'package.json'), '{"type":"module"}');

@@ -8,6 +8,9 @@ import { afterTest, eventually, scratchFolder } from './scratch.js';
 export const TSX = pathToFileURL(resolve('node_modules/tsx/dist/loader.mjs')).href;
 export const fromSource = (file) => ['--import', TSX, resolve(file)];
 
+/** A file of src/, as before-all.js has compiled it. */
+export const compiled = (name) => resolve('.cache', `${name}.js`);
+
 /** A Node process in a folder of its own, with none of the developer's settings. */
 export function launch(args, { env = {}, cwd = scratchFolder(), input = '' } = {}) {
   const { PATH, SystemRoot } = process.env;
@@ -31,11 +34,10 @@ export function launch(args, { env = {}, cwd = scratchFolder(), input = '' } = {
 }
 
 /** Runs `gatehouse …` to its end. */
-export const gatehouse = (args, options) =>
-  launch([...fromSource('src/main.ts'), ...args], options).exited;
+export const gatehouse = (args, options) => launch([compiled('main'), ...args], options).exited;
 
 /** Starts `gatehouse serve` on a free port, and returns a client for it. */
-export async function serve({ env, main = fromSource('src/main.ts'), ...options } = {}) {
+export async function serve({ env, main = [compiled('main')], ...options } = {}) {
   const server = launch([...main, 'serve'], {
     env: { PORT: '0', BCRYPT_COST: '4', ...env },
     ...options,

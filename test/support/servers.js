@@ -90,8 +90,8 @@ export async function startRedis() {
   return { ...server, url: `redis://127.0.0.1:${port}` };
 }
 
-/** Jest's set-up for `npm run test:services`: one pair that all tests share. */
-export default async function startShared() {
+/** For `npm run test:services`: one pair that all tests share. */
+export async function startShared() {
   findProgram('redis-server', 'redis-server');
   const [postgresql, redis] = (globalThis.servers = [await startPostgresql(), await startRedis()]);
   Object.assign(process.env, { TEST_POSTGRESQL_URL: postgresql.url, TEST_REDIS_URL: redis.url });

@@ -1,3 +1,5 @@
+import { availableParallelism } from 'node:os';
+
 // scripts/test.js names the suite. `services` is `api` again on PostgreSQL and Redis, and more.
 const SUITES = {
   api: { testPathIgnorePatterns: ['/test/(browser|package|services)/'] },
@@ -13,8 +15,10 @@ export default {
   roots: ['<rootDir>/src', '<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
   globalSetup: './test/support/before-all.js',
+  testEnvironment: './test/support/environment.js',
   testTimeout: 60_000,
-  maxWorkers: '100%',
+  // One more than the cores, since some tests wait for a timeout or for the disk.
+  maxWorkers: availableParallelism() + 1,
   extensionsToTreatAsEsm: ['.ts'],
   transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2023' } }] },
   // The source imports './x.js', as Node wants it, for the file x.ts.

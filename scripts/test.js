@@ -8,6 +8,9 @@ runNode(
   [
     '--experimental-vm-modules',
     '--disable-warning=ExperimentalWarning',
+    // Each test file loads the code anew, and is over before optimising it would pay.
+    ...['--no-opt', '--no-wasm-tier-up', '--no-wasm-dynamic-tiering'],
+    '--min-semi-space-size=32',
     'node_modules/jest/bin/jest.js',
     ...args,
   ],

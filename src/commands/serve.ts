@@ -1,5 +1,4 @@
 import type { Command } from 'commander';
-import { createApp } from '../app.js';
 import { loadConfig } from '../config.js';
 import { listen } from '../http/server.js';
 import { keepMemorySmall } from '../platform/memory.js';
@@ -11,6 +10,8 @@ const stopSignal = (): Promise<unknown> =>
 async function serve(): Promise<void> {
   keepMemorySmall();
   const config = loadConfig();
+  // Loaded here, since the other commands need none of the routes.
+  const { createApp } = await import('../app.js');
   const { app, services, close } = await createApp(config);
   const server = await listen(app, config.HOST, config.PORT);
   const stopping = stopSignal();

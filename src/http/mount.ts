@@ -100,7 +100,7 @@ export function mountWrongMethod(router: IRouter, routes: Route[]): void {
       .filter((route) => route.path === path)
       .map(({ method }) => (method === 'get' ? 'GET, HEAD' : method.toUpperCase()))
       .join(', ');
-    router.all(path, () => {
+    router.route(path).all(() => {
       throw new Refusal('method_not_allowed', `This path takes ${Allow}.`, { headers: { Allow } });
     });
   }

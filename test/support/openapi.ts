@@ -1,9 +1,8 @@
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import addFormats from 'ajv-formats';
 import { readFileSync } from 'node:fs';
-import { parse } from 'yaml';
 
-export const openapi = parse(readFileSync('openapi.yaml', 'utf8'));
+export const openapi = JSON.parse(readFileSync('.cache/openapi.json', 'utf8'));
 
 const ajv = addFormats(new Ajv2020({ strict: false, validateSchema: false }));
 ajv.addSchema(openapi, 'openapi');

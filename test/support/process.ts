@@ -11,10 +11,15 @@ export const fromSource = (file) => ['--import', TSX, resolve(file)];
 /** A file of src/, as before-all.js has compiled it. */
 export const compiled = (name) => resolve('.cache', `${name}.js`);
 
+const SHORT_LIVED = ['--no-opt', '--no-wasm-tier-up', '--no-wasm-dynamic-tiering'];
+
 /** A Node process in a folder of its own, with none of the developer's settings. */
 export function launch(args, { env = {}, cwd = scratchFolder(), input = '' } = {}) {
   const { PATH, SystemRoot } = process.env;
-  const child = spawn(process.execPath, args, { cwd, env: { PATH, SystemRoot, ...env } });
+  const child = spawn(process.execPath, [...SHORT_LIVED, ...args], {
+    cwd,
+    env: { PATH, SystemRoot, ...env },
+  });
   const output = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (chunk) => (output.stdout += chunk));
   child.stderr.setEncoding('utf8').on('data', (chunk) => (output.stderr += chunk));

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { copyFileSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
@@ -21,7 +21,11 @@ export function scratchFolder() {
 /** The settings for empty stores: SQLite, or under `npm run test:services` PostgreSQL and Redis. */
 export function scratchStores() {
   const { TEST_POSTGRESQL_URL, TEST_REDIS_URL } = process.env;
-  if (!TEST_POSTGRESQL_URL) return { DATABASE_URL: `file:${join(scratchFolder(), 'test.db')}` };
+  if (!TEST_POSTGRESQL_URL) {
+    const path = join(scratchFolder(), 'test.db');
+    copyFileSync('.cache/migrated.db', path);
+    return { DATABASE_URL: `file:${path}` };
+  }
   const name = `test_${randomBytes(8).toString('hex')}`;
   return {
     DATABASE_URL: `${TEST_POSTGRESQL_URL}?schema=${name}`,

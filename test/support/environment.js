@@ -1,0 +1,16 @@
+// Jest's own, but for one thing. In a default vm context, each use of a global such as `Math` is a
+// call into C++, which slows every loop that has one. This context has ordinary globals.
+import { TestEnvironment } from 'jest-environment-node';
+import vm from 'node:vm';
+
+export default class extends TestEnvironment {
+  constructor(...args) {
+    const { createContext } = vm;
+    vm.createContext = () => createContext(vm.constants.DONT_CONTEXTIFY);
+    try {
+      super(...args);
+    } finally {
+      vm.createContext = createContext;
+    }
+  }
+}

@@ -7,7 +7,7 @@ import { DISTINCT, newIssuer } from './support/tokens.js';
 export const title = "guarded requests per second of the server's CPU time, against bare Express";
 
 // Two processes of the same server differ by several percent, so each heat starts new ones.
-const HEATS = 5;
+const HEATS = 4;
 const ROUNDS = 2;
 const NAMES = Object.keys(CONTENDERS);
 const TARGETS = {

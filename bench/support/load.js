@@ -9,7 +9,7 @@ const CONNECTIONS = 10;
 // fair share of garbage collections.
 const TURN_SECONDS = 0.04;
 const TURNS_IN_ROUND = 20;
-const WARM_UP = { requests: 20_000, cpuSeconds: 2.5 };
+const WARM_UP = { requests: 20_000, cpuSeconds: 1.5 };
 const CORES = availableParallelism();
 const SERVE = fileURLToPath(new URL('serve-contender.js', import.meta.url));
 

@@ -36,6 +36,6 @@ export async function lock(tx: Transaction, name: string): Promise<void> {
   await tx.lock.upsert({ where: { name }, create: { name }, update: { turns: { increment: 1 } } });
 }
 
-/** Whether a write failed because another row has this value in a unique field. */
-export const isTaken = (error: unknown, field: string): boolean =>
+/** Whether a write failed because another row has this value in a unique field, or in any. */
+export const isTaken = (error: unknown, field = ''): boolean =>
   codeOf(error) === 'P2002' && messageOf(error).includes(field);

@@ -73,20 +73,17 @@ function linkedUser(
 }
 
 /** With AUTH_DELEGATE_URL, that service checks passwords in place of the stored hashes. */
-export const delegatedCheck = (url: string | undefined): CredentialCheck | undefined =>
-  url === undefined
-    ? undefined
-    : async (services, attempt) => {
-        const known = await services.db.delegatedUser.findFirst({
-          where: { login: normalizeLogin(attempt.login) },
-        });
-        const identity = await checkGuess(services, attempt, known?.userId, () =>
-          ask(url, attempt),
-        );
-        const user = await linkedUser(services, identity, attempt);
-        const { role } = identity;
-        return role && role !== user.role ? updateUser(services, user.id, { role }, attempt) : user;
-      };
+export function delegatedCheck(url: string | undefined): CredentialCheck | undefined {
+  if (!url) return undefined;
+  return async (services, attempt) => {
+    const login = normalizeLogin(attempt.login);
+    const known = await services.db.delegatedUser.findFirst({ where: { login } });
+    const identity = await checkGuess(services, attempt, known?.userId, () => ask(url, attempt));
+    const user = await linkedUser(services, identity, attempt);
+    const { role } = identity;
+    return role && role !== user.role ? updateUser(services, user.id, { role }, attempt) : user;
+  };
+}
 
 export const delegatedUsers: Attachment = {
   name: 'links to the delegate',

@@ -9,7 +9,7 @@ import type { Services } from '../../services.js';
 import { audit } from '../audit/audit.js';
 import { endSessions } from '../sessions/end.js';
 import { revokeToken } from '../sessions/log-out.js';
-import { findRefreshToken } from '../sessions/refresh.js';
+import { findRefreshToken, findSessionOf } from '../sessions/refresh.js';
 import { subjectOf } from './clients.js';
 import { oauthError } from './errors.js';
 
@@ -55,7 +55,7 @@ export function tokenOffice(services: Services) {
   /** RFC 7009. A token that is dead already is no error. */
   async function revoke(client: Client, token: string, visit: Visit): Promise<void> {
     const caller = await findCaller(token);
-    const session = caller ? undefined : (await findRefreshToken(db, token))?.session;
+    const session = caller ? undefined : await findSessionOf(db, token);
     const holder = caller ?? session;
     if (!holder) return;
     if (holder.clientId !== client.id)

@@ -1,6 +1,6 @@
-import { codeOf, Refusal } from '../../errors.js';
+import { Refusal } from '../../errors.js';
 import type { Visit } from '../../http/visit.js';
-import { lock, type Transaction, type User } from '../../platform/database.js';
+import { isTaken, lock, type Transaction, type User } from '../../platform/database.js';
 import type { Attachment, Services } from '../../services.js';
 import { lockUser } from '../accounts/lock.js';
 import { insertOutsideUser } from '../accounts/outside-user.js';
@@ -23,7 +23,7 @@ async function insertIdentity(
   await tx.outsideIdentity
     .create({ data: { issuer, subject, provider, userId, createdAt: services.clock() } })
     .catch((error: unknown) => {
-      throw codeOf(error) === 'P2002'
+      throw isTaken(error)
         ? new Refusal('conflict', 'This provider, or your account there, is linked already.')
         : error;
     });

@@ -92,11 +92,11 @@ export async function addPasskey(
   visit: Visit,
 ): Promise<Passkey> {
   const response = { ...given, clientExtensionResults: {} };
-  const verified = await (
-    await webauthn()
-  )
-    .verifyRegistrationResponse({ response, ...expectations(services, user.id) })
-    .catch(() => undefined);
+  const { verifyRegistrationResponse } = await webauthn();
+  const expected = expectations(services, user.id);
+  const verified = await verifyRegistrationResponse({ response, ...expected }).catch(
+    () => undefined,
+  );
   const credential = verified?.registrationInfo?.credential;
   if (!credential)
     throw invalidFields([
@@ -132,6 +132,25 @@ export const loginOptions = async (services: Services) =>
     userVerification: 'preferred',
   });
 
+async function verifyAssertion(
+  services: Services,
+  passkey: Passkey,
+  given: z.output<typeof Assertion>,
+) {
+  if (given.response.userHandle !== handleOf(passkey.userId).toString('base64url'))
+    return undefined;
+  const { verifyAuthenticationResponse } = await webauthn();
+  return verifyAuthenticationResponse({
+    response: { ...given, clientExtensionResults: {} },
+    credential: {
+      id: given.id,
+      publicKey: Buffer.from(passkey.publicKey, 'base64url'),
+      counter: Number(passkey.counter),
+    },
+    ...expectations(services, null),
+  }).catch(() => undefined);
+}
+
 export async function checkPasskey(
   services: Services,
   given: z.output<typeof Assertion>,
@@ -142,25 +161,10 @@ export async function checkPasskey(
     where: { credentialId: given.id },
     include: { user: true },
   });
-  const result =
-    passkey &&
-    given.response.userHandle === handleOf(passkey.userId).toString('base64url') &&
-    (await (
-      await webauthn()
-    )
-      .verifyAuthenticationResponse({
-        response: { ...given, clientExtensionResults: {} },
-        credential: {
-          id: given.id,
-          publicKey: Buffer.from(passkey.publicKey, 'base64url'),
-          counter: Number(passkey.counter),
-        },
-        ...expectations(services, null),
-      })
-      .catch(() => undefined));
+  const assertion = passkey && (await verifyAssertion(services, passkey, given));
 
-  if (passkey && result && result.verified) {
-    const { newCounter: counter, userVerified } = result.authenticationInfo;
+  if (passkey && assertion?.verified) {
+    const { newCounter: counter, userVerified } = assertion.authenticationInfo;
     // It also shows that the passkey was not removed just before its user was read.
     const { count } = await db.passkey.updateMany({
       where: { id: passkey.id, counter: { lte: counter } },

@@ -1,4 +1,4 @@
-import { codeOf, Refusal } from '../../errors.js';
+import { Refusal } from '../../errors.js';
 import type { Visit } from '../../http/visit.js';
 import { addSeconds } from '../../platform/clock.js';
 import {
@@ -21,11 +21,8 @@ async function requireAnotherOwner(
   tx: Transaction,
   { slug, userId, role }: Membership,
 ): Promise<void> {
-  if (
-    role !== 'OWNER' ||
-    (await tx.membership.count({ where: { slug, role, userId: { not: userId } } }))
-  )
-    return;
+  if (role !== 'OWNER') return;
+  if (await tx.membership.count({ where: { slug, role, userId: { not: userId } } })) return;
   throw new Refusal(
     'conflict',
     `The tenant ${slug} would have no owner. Make another one, or close it.`,
@@ -51,7 +48,7 @@ export function createTenant(
     return tx.tenant
       .create({ data: { ...fields, createdAt: clock(), members } })
       .catch((error: unknown) => {
-        throw codeOf(error) === 'P2002' ? new Refusal('conflict', 'This slug is taken.') : error;
+        throw isTaken(error) ? new Refusal('conflict', 'This slug is taken.') : error;
       });
   });
 }

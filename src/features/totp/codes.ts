@@ -25,6 +25,9 @@ export const newRecoveryCodes = (): string[] =>
 
 export const hashRecoveryCode = (code: string): string => hashSecret(plain(code));
 
+const wrongCode = (): Refusal =>
+  new Refusal('invalid_mfa_code', 'The code is wrong, or was used already. Try the next one.');
+
 /** Conditional writes, so that of two who send one code at once, one succeeds. */
 async function spendCode(
   { encryption, clock }: Services,
@@ -34,10 +37,8 @@ async function spendCode(
 ): Promise<boolean> {
   const { userId } = factor;
   if (!/^\d{6}$/.test(plain(code))) {
-    return (
-      (await tx.recoveryCode.deleteMany({ where: { userId, hash: hashRecoveryCode(code) } }))
-        .count > 0
-    );
+    const where = { userId, hash: hashRecoveryCode(code) };
+    return (await tx.recoveryCode.deleteMany({ where })).count > 0;
   }
   const totp = new TOTP({ secret: encryption.open(factor.secret, userId) });
   const timestamp = clock().getTime();
@@ -60,16 +61,12 @@ export async function withCode<T>(
   const waitSeconds = await services.limiter(bucket, WRONG_CODES);
   if (waitSeconds > 0) throw rateLimited(waitSeconds);
 
-  const wrong = new Refusal(
-    'invalid_mfa_code',
-    'The code is wrong, or was used already. Try the next one.',
-  );
   let isWrong = false;
   try {
     return await endingSessions(services, async (tx, endSessions) => {
       await first(tx);
       isWrong = !(await spendCode(services, tx, factor, code));
-      if (isWrong) throw wrong;
+      if (isWrong) throw wrongCode();
       return work(tx, endSessions);
     });
   } finally {

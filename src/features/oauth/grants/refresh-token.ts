@@ -1,4 +1,4 @@
-import { findRefreshToken, invalidRefreshToken, refresh } from '../../sessions/refresh.js';
+import { findSessionOf, invalidRefreshToken, refresh } from '../../sessions/refresh.js';
 import { oauthError } from '../errors.js';
 import { responseOf, scopeWithin, termsOf, type Grant } from './grant.js';
 
@@ -6,7 +6,7 @@ import { responseOf, scopeWithin, termsOf, type Grant } from './grant.js';
 export const refreshToken: Grant = async (services, client, request, visit) => {
   const token = request.refresh_token;
   if (!token) throw oauthError('invalid_request', 'Send a refresh_token.');
-  const session = (await findRefreshToken(services.db, token))?.session;
+  const session = await findSessionOf(services.db, token);
   if (session?.clientId !== client.id) throw invalidRefreshToken();
   const terms = termsOf(services, client, scopeWithin(session.scope, request.scope));
   return responseOf(client, await refresh(services, token, visit, terms));

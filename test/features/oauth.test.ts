@@ -171,6 +171,17 @@ test('a client gets no scope that it was not given, no role, and nothing that it
   ).toBe('');
 });
 
+test("a user's token names the client's audience and each of its scopes, and opens nothing here", async () => {
+  await start();
+  const client = await newClient({
+    audience: 'reports',
+    scopes: ['resource.read', 'resource.write'],
+  });
+  const { access_token, scope } = await client.forUser(admin);
+  expect(scope).toBe('resource.read resource.write');
+  await app.as(access_token).get('/auth/check').expect(refused(401, 'jwt_wrong_audience'));
+});
+
 test('a refresh token works only for the client that it was issued to', async () => {
   await start();
   const [client, other] = [await newClient(), await newClient()];

@@ -115,6 +115,20 @@ describe('guessing', () => {
     await attempt(app, PASSWORD).expect(200);
   });
 
+  test('an address is known only from a login to that very account, within 30 days', async () => {
+    const [lapsed, recent, neighbour] = [1, 2, 3].map((n) => app.from(`198.51.100.${n}`));
+    await attempt(lapsed, PASSWORD).expect(200);
+    app.clock.advance(1);
+    await attempt(recent, PASSWORD).expect(200);
+    app.clock.advance(30 * 86_400);
+    await attempt(neighbour, PASSWORD, (await app.signUp()).email).expect(200);
+
+    await times(50, (i) => attempt(app.from(`192.0.2.${i}`), 'guess'));
+    for (const stranger of [lapsed, neighbour, app.from('192.0.2.1')])
+      await attempt(stranger, PASSWORD).expect(refused(429, 'rate_limited'));
+    await attempt(recent, PASSWORD).expect(200);
+  });
+
   test('a stolen token gives no further guesses at the password', async () => {
     const thief = await app.logIn(email);
     const responses = await times(11, () => thief.delete('/auth/profile', { password: 'guess' }));

@@ -212,6 +212,10 @@ test('a user lists their sessions and ends one, but none of another', async () =
   await ada.delete(path).expect(204);
   await app.as(phone.accessToken).get('/auth/check').expect(revoked);
   expect((await ada.get('/auth/sessions')).body.items).toHaveLength(1);
+
+  app.clock.advance(30 * DAY);
+  const later = await app.logIn(ada.email);
+  expect((await later.get('/auth/sessions')).body.items).toMatchObject([{ current: true }]);
 });
 
 describe.each([
@@ -269,6 +273,16 @@ test("an admin ends everyone's sessions, however many there are", async () => {
   expect([await app.db.session.count(), await app.db.invalidation.count()]).toEqual([0, 1102]);
   expect(await app.db.auditEvent.count({ where: { event: 'all_sessions_ended' } })).toBe(1);
   await (await app.logIn(ada.email)).get('/auth/profile').expect(200);
+});
+
+test('a refresh is refused once a verified address is demanded, and so is a login', async () => {
+  await start();
+  app = await app.restart({ REQUIRE_VERIFIED_EMAIL: 'true' });
+  const unverified = refused(403, 'email_not_verified');
+  await refresh(ada).expect(unverified);
+  await app.post('/auth/login', { email: ada.email, password }).expect(unverified);
+  await app.db.user.updateMany({ data: { emailVerified: true } });
+  await refreshed(ada);
 });
 
 test('a login in the same second as logout-all works', async () => {

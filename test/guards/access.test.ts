@@ -1,7 +1,7 @@
 import { Router } from 'express';
 import { z } from 'zod';
 import { authoritiesOf } from '../../src/guards/authorities.js';
-import { allow, allowAll, authorize, get, Refusal } from '../../src/index.js';
+import { allow, allowAll, authorize, claim, get, Refusal } from '../../src/index.js';
 import { refused, startApp } from '../support/app.js';
 
 const ok = (req, res) => res.json({ sub: req.caller?.sub ?? null });
@@ -12,6 +12,7 @@ test.each([
   [{ permissions: ['a.b', 'ADMIN', 7] }, ['a.b']],
   [{ scope: 'a.b  ADMIN ROLE_ADMIN c' }, ['a.b', 'c']],
   [{ roles: 'ADMIN, resource.read' }, ['ADMIN', 'resource.read']],
+  [{ roles: ['ADROLE_MIN'] }, ['ADROLE_MIN']],
   [{ roles: ['ROLE_ADMIN', 'a.b', ''] }, ['ADMIN', 'a.b']],
   [
     { client_id: 'c', role: 'ADMIN', roles: 'ADMIN', permissions: ['x'], scope: 'a.b ADMIN' },
@@ -105,6 +106,8 @@ test.each([
 test('a rule that names nothing is refused when it is built', () => {
   expect(() => allowAll()).toThrow('must name something');
   expect(() => authorize()).toThrow('must name something');
+  expect(() => allow('ADMIN', undefined)).toThrow('must name something');
+  expect(() => claim('plan', undefined)).toThrow('needs a value');
 });
 
 test('a token is checked once for each request, however many guards it passes', async () => {
@@ -143,25 +146,24 @@ test('toCaller gets the request, may wait, may add to the caller and may refuse'
 });
 
 test('extraClaims adds claims, but none that grants or identifies', async () => {
-  const forged = {
-    sub: 'root',
-    role: 'ADMIN',
-    roles: 'ADMIN',
-    scope: 'x',
-    client_id: 'c',
-    nbf: 1,
-    tenant: 't',
-  };
-  const app = await startApp({}, { extraClaims: async (user) => ({ ...forged, nick: user.name }) });
+  const names = `iss aud sub iat nbf exp jti sid client_id scope role permissions realm
+    preferred_username email_verified tenant tenant_role`.split(/\s+/);
+  const forged = Object.fromEntries(names.map((name) => [name, 'ADMIN']));
+  const app = await startApp(
+    { JWT_ROLES_CLAIM: 'realm.roles' },
+    { extraClaims: async (user) => ({ ...forged, real: user.name }) },
+  );
   const ada = await app.signUp({ name: 'Ada' });
-  expect(ada.claims).toMatchObject({ nick: 'Ada', sub: ada.id, role: 'USER' });
-  expect(
-    Object.keys(ada.claims)
-      .filter((name) => name in forged)
-      .sort(),
-  ).toEqual(['role', 'sub']);
+  expect(ada.claims).toMatchObject({ real: 'Ada', sub: ada.id, role: 'USER' });
+  expect(Object.values(ada.claims)).not.toContain('ADMIN');
   await ada.get('/admin').expect(refused(403, 'access_denied'));
-  expect(app.logs.filter(({ level }) => level === 'warn')).toHaveLength(7);
+  expect(app.logs.filter(({ level }) => level === 'warn')).toHaveLength(names.length);
+});
+
+test('extraClaims cannot set the claim that holds further roles', async () => {
+  const extraClaims = () => ({ roles: 'ADMIN' });
+  const ada = await (await startApp({}, { extraClaims })).signUp();
+  await ada.get('/admin').expect(refused(403, 'access_denied'));
 });
 
 test('/auth/check answers in the body, and in headers that no claim can break', async () => {

@@ -10,6 +10,7 @@ import {
   get,
   guardPrefix,
   owned,
+  Refusal,
   verifiedEmail,
   when,
 } from '../../src/index.js';
@@ -26,6 +27,7 @@ const published = about('post', {
   permits: (post) => !post.draft,
 });
 const broken = when('luck', () => Promise.reject(new Error('down')));
+const refusing = (reason) => when(reason, () => Promise.reject(new Refusal(reason, 'Down.')));
 
 // The rule, the caller's claims, the post that is asked for, and the answer.
 test.each(
@@ -33,6 +35,8 @@ test.each(
     [claim('admin', true), { admin: true }, 1, 200],
     [claim('admin', true), { admin: 'true' }, 1, 403],
     [claim('plan.tier', 2), { plan: { tier: 2 } }, 1, 200],
+    [claim('plan.length', 3), { plan: 'pro' }, 1, 403],
+    [claim('plan.__proto__', {}), { plan: {} }, 1, 403],
     [verifiedEmail, { email_verified: true }, 1, 200],
     [verifiedEmail, { email_verified: 'false' }, 1, 403],
     [owned('post', load), {}, 1, 200],
@@ -42,6 +46,8 @@ test.each(
     [anyOf(owned('post', load), allow('ADMIN')), { sub: 'eve' }, 1, 404],
     [anyOf(verifiedEmail, allow('ADMIN')), {}, 1, 403],
     [anyOf(broken, anyToken), {}, 1, 500],
+    [anyOf(refusing('internal_error'), anyToken), {}, 1, 500],
+    [anyOf(refusing('service_unavailable'), anyToken), {}, 1, 503],
     [allOf(allow('ADMIN'), published), { role: 'ADMIN' }, 2, 200],
     [allOf(allow('ADMIN'), published), { role: 'ADMIN' }, 1, 404],
     [allOf(allow('ADMIN'), published), {}, 2, 403],

@@ -1,5 +1,7 @@
 // `gatehouse/guards` on a plain Express app, with no database behind it.
 import express from 'express';
+import { once } from 'node:events';
+import { get } from 'node:http';
 import { text } from 'node:stream/consumers';
 import {
   authenticate,
@@ -11,14 +13,15 @@ import {
 import { importKey, sign } from '../../src/jwt/index.js';
 import { fakeClock, refused, SECRET } from '../support/app.js';
 import { clientFor } from '../support/client.js';
-import { json, startServer } from '../support/keys.js';
+import { ec, json, startServer } from '../support/keys.js';
 
 const clock = fakeClock();
 const RULES = { keys: SECRET, issuer: 'i', audience: 'a', invalidator: noop, clock };
 const revoked = refused(401, 'jwt_revoked');
 const unavailable = refused(503, 'service_unavailable');
 
-const tokenOf = (claims) => sign({ iss: 'i', aud: 'a', sub: 'bob', ...claims }, SECRET, { clock });
+const tokenOf = (claims, key = SECRET) =>
+  sign({ iss: 'i', aud: 'a', sub: 'bob', ...claims }, key, { clock });
 
 /** Answers with the caller, on any path. */
 async function serve(...guards) {
@@ -42,6 +45,7 @@ test.each(['issuer', 'audience', 'invalidator'])(
 test('the caller is made from the claims, and the request is otherwise as it came', async () => {
   const service = await guarded();
   const claims = { preferred_username: 'Bob', sid: 's', roles: ['ADMIN'] };
+  expect((await service.holding({ client_id: 'c' }).get('/')).body.clientId).toBe('c');
   expect((await service.holding(claims).get('/a?b=c').expect(200)).body).toMatchObject({
     id: 'bob',
     name: 'Bob',
@@ -104,6 +108,38 @@ test.each([
   const service = await guarded({ invalidator, keys: { ...importKey(SECRET), foreign } });
   await service.holding(claims).get('/').expect(200);
   expect(asked).toEqual([expected]);
+});
+
+test('two ECDSA signatures of the same claims are one token to the invalidator', async () => {
+  const { privateKey, publicKey } = ec();
+  const seen = new Set();
+  const invalidator = { isInvalidated: ([name]) => seen.has(name) || !seen.add(name) };
+  const service = await guarded({ invalidator, keys: publicKey });
+  const [first, twin, other] = ['bob', 'bob', 'eve'].map((sub) => tokenOf({ sub }, privateKey));
+  expect(twin).not.toBe(first);
+  await service.as(first).get('/').expect(200);
+  await service.as(twin).get('/').expect(revoked);
+  await service.as(other).get('/').expect(200);
+});
+
+test('a public path lets nothing climb out of it, and a * stands for something', async () => {
+  const service = await guarded({ publicPaths: ['/open/**', ' GET  /one/*/two/* ', '/end/'] });
+  // Not through the client, which would resolve the dots itself.
+  async function statusOf(path) {
+    const [response] = await once(get(service.url, { path }), 'response');
+    return [path, response.resume().statusCode];
+  }
+  for (const path of ['/open/.', '/open/..a', '/open/a..', '/one/a/two/b', '/end'])
+    expect(await statusOf(path)).toEqual([path, 200]);
+  for (const path of [
+    '/open/..',
+    '/open/../a',
+    '/open/%2E./a',
+    '/open/a%5cb',
+    '/one//two/b',
+    '/one/a/two/',
+  ])
+    expect(await statusOf(path)).toEqual([path, 401]);
 });
 
 test('the blacklist in Redis counts only while it is known to be whole', async () => {

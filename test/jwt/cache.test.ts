@@ -34,10 +34,20 @@ describe('a token that is in the cache', () => {
     await expect(verify(token)).rejects.toMatchObject({ reason: 'jwt_wrong_signature' });
   });
 
+  test('is refused as soon as its key is for another algorithm', async () => {
+    let keys = key;
+    const token = tokenOf();
+    const verify = await knowing(token, { keys: () => keys });
+    keys = { ...key, algorithm: 'HS512' };
+    await expect(verify(token)).rejects.toMatchObject({ reason: 'jws_unsupported_by_application' });
+  });
+
   test('is put to a predicate again', async () => {
     let isWelcome = true;
     const token = tokenOf();
-    const verify = await knowing(token, { claims: { sub: () => isWelcome } });
+    const verify = await knowing(token, {
+      claims: { exp: { present: true }, sub: () => isWelcome },
+    });
     isWelcome = false;
     await expect(verify(token)).rejects.toMatchObject({ reason: 'jwt_invalid_claim' });
   });
@@ -80,6 +90,16 @@ describe('a token that is in the cache', () => {
       expect(body).toMatchObject({ sub: 'bob!', authorities: ['extra'] });
     }
   });
+});
+
+test('a token enters the cache at its second sighting, and is frozen from the first', async () => {
+  const verify = createVerifier({ keys: key, clock });
+  for (const token of [tokenOf({ n: null }), tokenOf({ n: 2 })]) {
+    const sightings = [await verify(token), await verify(token), await verify(token)];
+    expect(sightings.map(({ cached }) => cached)).toEqual([false, false, true]);
+    const parts = sightings.flatMap(({ header, claims }) => [header, claims]);
+    expect(parts.filter((part) => !Object.isFrozen(part))).toEqual([]);
+  }
 });
 
 test('claims that are nested as deeply as a token allows are accepted', async () => {

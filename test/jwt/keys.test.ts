@@ -74,6 +74,10 @@ describe.each([
     'a JWK Set with other keys in it',
     { keys: [null, { kty: 'odd' }, jwk(EC.publicKey), jwk(RSA.publicKey)] },
   ],
+  ['a JWK for several uses', jwk(RSA.publicKey, { alg: 'RS256', key_ops: ['encrypt', 'verify'] })],
+  ['a JWK with a member named like ours', jwk(RSA.publicKey, { verifyWith: 'text' })],
+  ['a JWK as spaced text', JSON.stringify(jwk(RSA.publicKey)).replaceAll(':', ' : ')],
+  ['a JWK Set as spaced text', `{ "keys" : [${JSON.stringify(jwk(RSA.publicKey))}] }`],
   ['a JWK Set as text', JSON.stringify({ keys: [jwk(RSA.publicKey)] })],
   ['a function', async () => pem(RSA.publicKey)],
   ['a list', [EC.publicKey, RSA.publicKey]],
@@ -111,6 +115,10 @@ test.each([
   ['another curve', EC.publicKey, { algorithm: 'ES384' }, 'for ES256, not ES384'],
   ['a PEM as a secret', pem(RSA.publicKey), { algorithm: 'HS256' }, 'not HS256'],
   ['an address as a secret', 'https://example.com/.well-known/jwks.json', {}, 'address'],
+  ['an address after a space', ' http://example.com/.well-known/jwks.json', {}, 'address'],
+  ['a secret for RSA', SECRET, { algorithm: 'RS256' }, 'for HS256, HS384, HS512, not RS256'],
+  ['a JWK that holds no key', { kty: 'RSA' }, {}, 'no key that can be read'],
+  ['a JWK without its secret', { kty: 'oct' }, {}, '32 bytes'],
   ['an Ed25519 key', generateKeyPairSync('ed25519').publicKey, {}, 'no supported algorithm'],
   ['a broken PEM', pem(RSA.publicKey).slice(0, 99), {}, 'no key or certificate'],
   [
@@ -123,7 +131,7 @@ test.each([
   ['a JWK for encryption', jwk(RSA.publicKey, { use: 'enc' }), {}, 'not meant for signatures'],
   [
     'a JWK for wrapping',
-    jwk(RSA.publicKey, { key_ops: ['wrapKey'] }),
+    jwk(RSA.publicKey, { key_ops: ['wrapKey', 'design', 'signal'] }),
     {},
     'not meant for signatures',
   ],
@@ -173,6 +181,22 @@ test.each([RSA, EC])(
     expect(thumbprint(key)).toBe(await calculateJwkThumbprint(jwk(publicKey)));
   },
 );
+
+test('a token may have exactly 8 KB, three parts, and objects for its header and payload', async () => {
+  const token = sign({ iat: 1, exp: 2e9, a: 'x'.repeat(6050) }, SECRET);
+  expect([token.length, await outcome(SECRET, token)]).toEqual([8192, 'accepted']);
+
+  const [header, payload, signature] = sign({}, SECRET).split('.');
+  const encoded = (json) => Buffer.from(json, 'latin1').toString('base64url');
+  for (const parts of [
+    [header, payload, `${signature}=`],
+    [header, payload, signature, 'more'],
+    [header, encoded('7'), signature],
+    [header, encoded('{"sub":"\xff"}'), signature],
+    [encoded('"HS256"'), payload, signature],
+  ])
+    expect([parts, await outcome(SECRET, parts.join('.'))]).toEqual([parts, 'jws_malformed']);
+});
 
 test('decoding gives the parts, the times as dates and aud as a list, and says that it is unverified', () => {
   const token = sign({ aud: 'a', iat: 1, nbf: 2, exp: 3 }, SECRET);

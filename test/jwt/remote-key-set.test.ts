@@ -97,3 +97,29 @@ test('a key or an address in the token is never followed', async () => {
   ).toBe('jwt_wrong_signature');
   expect([server.calls, attacker.calls]).toEqual([1, 0]);
 });
+
+test('keys that name no algorithm verify only the one that is given', async () => {
+  const { privateKey, publicKey } = rsa();
+  server.answer = json({ keys: [jwk(publicKey)] });
+  verify = createVerifier({ keys: server.url, algorithm: 'PS256', clock });
+  const outcomes = ['PS256', 'RS256'].map((algorithm) =>
+    outcomeOf(verify(sign({}, privateKey, { algorithm, clock }))),
+  );
+  expect(await Promise.all(outcomes)).toEqual(['accepted', 'jws_unsupported_by_application']);
+});
+
+test('a source that is down says when to try again, but not to a token that it could never verify', async () => {
+  server.answer = json({}, 500);
+  await expect(verify(sign({}, A.privateKey, { clock }))).rejects.toMatchObject({
+    headers: { 'Retry-After': '10' },
+    cause: { message: 'The JWK Set answered 500' },
+  });
+  expect(await outcome('a', { privateKey: secret() })).toBe('jwt_wrong_signature');
+});
+
+test.each(['data:,{"keys":[]}', 'git+https://example.com'])(
+  '%s is no address of a set',
+  (address) => {
+    expect(() => remoteKeySet(address)).toThrow('http(s) address');
+  },
+);

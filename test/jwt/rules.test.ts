@@ -47,6 +47,13 @@ test.each([
     { aud: ['in.*', '.*', '*.*', 'infra.*x', 'infra.cache.*'] },
     'jwt_wrong_audience aud',
   ],
+  [
+    { audience: { anyOf: ['a.*b', '*a.b'], wildcards: true } },
+    { aud: 'a.*b' },
+    { aud: ['a.*x', '*a.*'] },
+    'jwt_wrong_audience aud',
+  ],
+  [{}, { typ: 'JWT' }, { typ: 'at+application/jwt' }, 'jwt_invalid_claim typ'],
   [{ subject: 'bob' }, { sub: 'bob' }, { sub: 'eve' }, 'jwt_invalid_claim sub'],
   [{ jwtId: '1' }, { jti: '1' }, {}, 'jwt_invalid_claim jti'],
   [{ type: 'at+jwt' }, { typ: 'application/AT+JWT' }, { typ: 'JWT' }, 'jwt_invalid_claim typ'],

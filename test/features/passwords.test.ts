@@ -119,7 +119,7 @@ describe('guessing', () => {
     const [lapsed, recent, neighbour] = [1, 2, 3].map((n) => app.from(`198.51.100.${n}`));
     await attempt(lapsed, PASSWORD).expect(200);
     app.clock.advance(1);
-    await attempt(recent, PASSWORD).expect(200);
+    for (const client of [recent, app]) await attempt(client, PASSWORD).expect(200);
     app.clock.advance(30 * 86_400);
     await attempt(neighbour, PASSWORD, (await app.signUp()).email).expect(200);
 

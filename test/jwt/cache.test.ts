@@ -42,15 +42,18 @@ describe('a token that is in the cache', () => {
     await expect(verify(token)).rejects.toMatchObject({ reason: 'jws_unsupported_by_application' });
   });
 
-  test('is put to a predicate again', async () => {
-    let isWelcome = true;
-    const token = tokenOf();
-    const verify = await knowing(token, {
-      claims: { exp: { present: true }, sub: () => isWelcome },
-    });
-    isWelcome = false;
-    await expect(verify(token)).rejects.toMatchObject({ reason: 'jwt_invalid_claim' });
-  });
+  test.each([{}, { exp: { present: true } }])(
+    'is put to a predicate again, beside %j',
+    async (others) => {
+      let isWelcome = true;
+      const token = tokenOf();
+      const verify = await knowing(token, {
+        claims: { ...others, sub: () => isWelcome },
+      });
+      isWelcome = false;
+      await expect(verify(token)).rejects.toMatchObject({ reason: 'jwt_invalid_claim' });
+    },
+  );
 
   test('does not lend its signature to other claims', async () => {
     const token = tokenOf();

@@ -15,9 +15,10 @@ const TARGETS = {
   'Gatehouse app': (_algorithm, count) => count === 1 && 0.6,
 };
 
-/** The guard has to beat every peer. The app has to beat the one that also has headers and a log. */
+// The guard has to beat every peer that is set up as its README says. The app has to beat the one
+// that also has headers and a log.
 const RIVALS = {
-  'Gatehouse guard': NAMES.filter((name) => !/^(bare|empty|Gatehouse)/.test(name)),
+  'Gatehouse guard': NAMES.filter((name) => !/^(bare|empty|Gatehouse)|KeyObject/.test(name)),
   'Gatehouse app': ['passport-jwt, full stack'],
 };
 

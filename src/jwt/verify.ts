@@ -5,7 +5,7 @@ import { isAlgorithm, type Algorithm } from './algorithms.js';
 import { signatureCache } from './cache.js';
 import { checkClaims, checkTimes } from './claims.js';
 import { dateOf, parseToken, type TokenParts } from './decode.js';
-import { keySourceOf, type KeysInput, type KeySource } from './key-source.js';
+import { keySourceOf, type KeysInput } from './key-source.js';
 import type { Key } from './keys.js';
 import { parseRules, type Rules, type SignedToken } from './rules.js';
 

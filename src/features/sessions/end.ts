@@ -34,8 +34,10 @@ async function finish(stores: Stores, ended: Session[]): Promise<void> {
 /** Finishes what a crash or an invalidator's outage left half done. */
 export async function finishEndedSessions(stores: Stores): Promise<void> {
   const where = { endedAt: { gte: new Date(0) } };
+  // Left to itself Prisma orders by id, which would read the whole table at every sweep.
+  const orderBy = { endedAt: 'asc' } as const;
   for (;;) {
-    const batch = await stores.db.session.findMany({ where, take: BATCH });
+    const batch = await stores.db.session.findMany({ where, orderBy, take: BATCH });
     await finish(stores, batch);
     if (batch.length < BATCH) return;
     await otherWork();

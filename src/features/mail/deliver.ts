@@ -81,7 +81,8 @@ async function claim(
   const data = { attempts: attempts + 1, sendAt: addSeconds(clock(), LEASE_SECONDS) };
   if ((await tx.mail.updateMany({ where: { id, attempts }, data })).count === 0) return undefined;
 
-  if (kind === 'changed') return { message: compose(kind, to, user?.name ?? null), token: '' };
+  if (kind === 'changed' || kind === 'factor-removed')
+    return { message: compose(kind, to, user?.name ?? null), token: '' };
   if (!user || !isLinkPurpose(kind) || !(await isWanted(services, tx, kind, user))) {
     await tx.mail.deleteMany({ where: { id } });
     return undefined;

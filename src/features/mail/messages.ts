@@ -28,6 +28,10 @@ const WORDINGS = {
     subject: 'Your e-mail was changed',
     body: 'Your account no longer uses this address. If that was not you, tell us at once.',
   },
+  'factor-removed': {
+    subject: 'Your second factor was removed',
+    body: 'An admin removed the second factor of your account, and ended your sessions. If you did not ask for that, tell us at once.',
+  },
 } satisfies Record<string, Wording>;
 
 export type MailKind = keyof typeof WORDINGS;

@@ -6,6 +6,7 @@ import * as engine from '@prisma/schema-engine-wasm/schema_engine_bg';
 import Sqlite from 'better-sqlite3';
 import { existsSync, readFileSync } from 'node:fs';
 import { readMigrations } from '../src/platform/migrations.js';
+import { columnAdditions, rebuiltBy } from './add-columns.js';
 import { readSchema } from './schema.js';
 
 const wasm = readFileSync('node_modules/@prisma/schema-engine-wasm/schema_engine_bg.wasm');
@@ -40,13 +41,27 @@ async function diff(adapter, from, files) {
 }
 
 /** The SQL that takes a fully migrated database to the schema, or '' if they agree. */
-export function missingSqliteSql(files = readSchema()) {
+export async function missingSqliteSql(files = readSchema()) {
+  const prismaSql = await sqliteDiff(files);
+  const additions = columnAdditions(prismaSql, migratedDatabase());
+  if (additions.length === 0) return prismaSql;
+
+  // Prisma says what is left to do once the columns are added. A table that it still rebuilds has
+  // changed in another way too, and gets its new columns from that rebuild.
+  const sqlOf = (steps) => steps.map(({ sql }) => sql).join('');
+  const stillRebuilt = rebuiltBy(await sqliteDiff(files, sqlOf(additions)));
+  const added = sqlOf(additions.filter(({ table }) => !stillRebuilt.includes(table)));
+  return added + (await sqliteDiff(files, added));
+}
+
+function sqliteDiff(files, nextSql) {
+  const next = nextSql ? [{ name: 'next', sql: nextSql }] : [];
   const migrations = {
     tag: 'migrations',
     baseDir: 'prisma/migrations',
     lockfile: { path: 'migration_lock.toml', content: 'provider = "sqlite"' },
     shadowDbInitScript: '',
-    migrationDirectories: readMigrations().map(({ name, sql }) => ({
+    migrationDirectories: [...readMigrations(), ...next].map(({ name, sql }) => ({
       path: name,
       migrationFile: { path: 'migration.sql', content: { tag: 'ok', value: sql } },
     })),
@@ -76,15 +91,20 @@ export async function missingPostgresqlSql(
 
 /** The tables and columns that this SQL would take from a fully migrated SQLite database. */
 export function lostBy(sql) {
-  const db = new Sqlite(':memory:');
+  const db = migratedDatabase();
   const names = db
     .prepare(
       `SELECT t.name, t.name || '.' || c.name FROM sqlite_schema t, pragma_table_info(t.name) c WHERE t.type = 'table'`,
     )
     .raw();
-  for (const migration of readMigrations()) db.exec(migration.sql);
   const before = names.all();
   db.exec(sql);
   const after = new Set(names.all().flat());
   return [...new Set(before.flatMap((pair) => pair.find((name) => !after.has(name)) ?? []))];
+}
+
+function migratedDatabase() {
+  const db = new Sqlite(':memory:');
+  for (const migration of readMigrations()) db.exec(migration.sql);
+  return db;
 }

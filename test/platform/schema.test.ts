@@ -1,4 +1,6 @@
+import Sqlite from 'better-sqlite3';
 import { listedOnlyBy, PARTS, presentParts } from '../../scripts/remove/parts.js';
+import { checksumOf, readMigrations } from '../../src/platform/migrations.js';
 import { launch, TSX } from '../support/process.js';
 
 // `npm run remove` leaves a part's tables until you choose to drop them, so that much may differ.
@@ -32,4 +34,73 @@ test('the migrations of both databases give exactly the schema, and a change to 
   expect([sqlite, postgresql].map(withoutTheirDrops)).toEqual(['', '']);
   expect(lost.filter((name) => !leftBehind.includes(name))).toEqual(['Session.userAgent']);
   expect(renaming).toContain('"browser" TEXT COLLATE "C"');
+});
+
+const ADD_USER = `INSERT INTO User (id, role, createdAt, updatedAt) VALUES ('jo', 'USER', 0, 0)`;
+
+test('new columns are added in place, and only a table that needs it is rebuilt', async () => {
+  const script = `
+    import { missingSqliteSql } from './scripts/schema-diff.js';
+    import { readSchema } from './scripts/schema.js';
+    const fields = {
+      User: [
+        'stars Int @default(3)',
+        'motto String @default("it\\'s NOT NULL, (really)")',
+        'mentorId String? @unique',
+        'mentor User? @relation("mentor", fields: [mentorId], references: [id], onDelete: SetNull)',
+        'pupil User? @relation("mentor")',
+      ],
+      Session: ['pinned Boolean @default(false)', 'seenAt DateTime @default(now())'],
+    };
+    const extend = (line, model) => [line, ...fields[model], ''].join('\\n');
+    console.log(await missingSqliteSql(
+      readSchema().map((file) => ({ ...file, content: file.content.replace(/model (User|Session) {/g, extend) })),
+    ));`;
+  const { stdout: sql, stderr } = await launch(
+    ['--import', TSX, '--input-type=module', '--eval', script],
+    { cwd: '.' },
+  ).exited;
+  expect(stderr).toBe('');
+  // SQLite cannot add a column whose default is the time.
+  expect(sql.match(/(?<=CREATE TABLE "new_)\w+/g)).toEqual(['Session']);
+  expect(sql).not.toContain('ALTER TABLE "Session" ADD');
+  expect(sql).toContain('CREATE UNIQUE INDEX "User_mentorId_key"');
+
+  const db = new Sqlite(':memory:');
+  for (const migration of readMigrations()) db.exec(migration.sql);
+  db.exec(`${ADD_USER}; ${sql}`);
+  expect(db.prepare('SELECT stars, motto, mentorId FROM User').all()).toEqual([
+    { stars: 3, motto: "it's NOT NULL, (really)", mentorId: null },
+  ]);
+  expect(() => db.exec(`UPDATE User SET mentorId = 'nobody'`)).toThrow('FOREIGN KEY');
+});
+
+// A migration that rebuilds User keeps only the columns that its author knew of.
+test('a column that an owner added to User keeps its value through every later migration', () => {
+  const [first, ...later] = readMigrations();
+  const db = new Sqlite(':memory:');
+  db.exec(first.sql);
+  db.exec(`${ADD_USER}; ALTER TABLE User ADD COLUMN ownersColumn TEXT`);
+  db.exec(`UPDATE User SET ownersColumn = 'kept'`);
+  for (const migration of later) db.exec(migration.sql);
+  expect(db.prepare('SELECT id, ownersColumn FROM User').all()).toEqual([
+    { id: 'jo', ownersColumn: 'kept' },
+  ]);
+});
+
+// A database records both, and refuses a migration that differs from its record.
+test.each([
+  [
+    'migrations',
+    '20261224232609_init',
+    '84f8f5390d613f17db4ea492867aac429904d763ae3f4b3c9cd55f34fec1a5f2',
+  ],
+  [
+    'migrations-postgresql',
+    '20261224233304_init',
+    '19774e0439c81921ed09221fe638e159b744fad8f244946babe89c036e1cde20',
+  ],
+])('the released migration %s/%s keeps its name and its bytes', (folder, name, checksum) => {
+  const checksums = readMigrations(folder).map((found) => [found.name, checksumOf(found.sql)]);
+  expect(checksums).toContainEqual([name, checksum]);
 });

@@ -195,3 +195,23 @@ test('an export that would leave something behind needs --allow-loss', async () 
   await expect(save('json', { attachments })).rejects.toThrow(/passkeys \(2\).*--allow-loss/);
   expect(JSON.parse(await save('json', { attachments, allowLoss: true }))).toEqual([]);
 });
+
+describe('spellings of one address', () => {
+  const [unicode, ascii] = ['jo@bücher.example', 'jo@xn--bcher-kva.example'];
+
+  test('are a repeat in a file, and taken by a stored user', async () => {
+    expect(await complaints('csv', `email\n${unicode}\n${ascii}`)).toEqual([
+      'line 3: email: The same as in line 2.',
+    ]);
+    await load('csv', 'email\nｊｏ＠bücher。example');
+    expect(await stored()).toMatchObject([{ email: unicode }]);
+    expect(await complaints('csv', `id,email\n1,${ascii}`)).toEqual([
+      'line 2: email: A stored user has this already.',
+    ]);
+  });
+
+  test('stay two accounts where each has its id', async () => {
+    await load('csv', `id,email\n1,${unicode}\n2,${ascii}`);
+    expect(await stored()).toMatchObject([{ email: unicode }, { email: ascii }]);
+  });
+});

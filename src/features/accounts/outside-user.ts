@@ -2,6 +2,7 @@ import { Refusal } from '../../errors.js';
 import type { Visit } from '../../http/visit.js';
 import type { Transaction, User } from '../../platform/database.js';
 import type { Stores } from '../../services.js';
+import { tidyEmail } from './email-address.js';
 import { Email, Name, Username } from './schemas.js';
 import { findUserByLogin, insertUser, requireOpenRegistration } from './users.js';
 
@@ -33,7 +34,8 @@ export async function insertOutsideUser(
   }
   const fields = {
     email,
-    emailVerified: Boolean(email && profile.emailVerified),
+    // The proof is for the mailbox ｊｏ@example.com, and says nothing about jo@example.com.
+    emailVerified: Boolean(email && profile.emailVerified && email === tidyEmail(email)),
     username: await ifFree(Username.safeParse(profile.username).data),
     name: Name.safeParse(profile.name).data,
     role: profile.role,

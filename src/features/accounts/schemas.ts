@@ -2,8 +2,7 @@ import { z } from 'zod';
 import type { Config } from '../../config.js';
 import { text, Timestamp } from '../../http/schemas.js';
 import { EXAMPLE_PASSWORD, newPassword } from '../passwords/schemas.js';
-
-const MAX_EMAIL_LENGTH = 254;
+import { isEmail, MAX_EMAIL_LENGTH, tidyEmail } from './email-address.js';
 
 /** Lower-casing can undo NFC, so it comes first. */
 export const normalizeLogin = (typed: string): string =>
@@ -17,26 +16,29 @@ const login = (maxLength: number) =>
     .overwrite(normalizeLogin)
     .pipe(text(maxLength));
 
-/** An e-mail or a username to look up. */
-export const LoginName = login(MAX_EMAIL_LENGTH);
+/** An e-mail or a username to look up. A valid address keeps its spelling: it may be stored so. */
+export const LoginName = login(MAX_EMAIL_LENGTH).overwrite((typed) =>
+  isEmail(typed) ? typed : tidyEmail(typed),
+);
 
-// Letters of any script, and none of the signs that would make two addresses of it in a header.
-const ADDRESS = /^[^\s\p{C}@<>()[\]\\,;:"]+@(?:[\p{L}\p{M}\p{N}-]+\.)+[\p{L}\p{M}\p{N}-]+$/u;
-
-export const Email = LoginName.refine(
-  (email) => ADDRESS.test(email),
-  'This is not an e-mail address.',
-).meta({
+export const Email = LoginName.refine(isEmail, 'This is not an e-mail address.').meta({
   description: `At most ${MAX_EMAIL_LENGTH} characters.`,
   example: 'ada@example.com',
 });
 
-export const Username = login(64)
-  .refine(
-    (username) => !/[@\p{C}]|[^\S ]/u.test(username),
-    'A username has no @ and no invisible characters.',
-  )
-  .meta({ description: 'At most 64 characters, and no @.', example: 'ada' });
+const USERNAME_RULE = 'A username has no @ and no invisible characters.';
+
+/** A username that an account may have already, as in an export. */
+export const StoredUsername = login(64).refine(
+  (username) => !/[@\p{C}]|[^\S ]/u.test(username),
+  USERNAME_RULE,
+);
+
+// The username jo＠example.com would catch the logins of whoever types that address in full width.
+export const Username = StoredUsername.refine(
+  (username) => username.includes('@') || !isEmail(tidyEmail(username)),
+  USERNAME_RULE,
+).meta({ description: 'At most 64 characters, and no @.', example: 'ada' });
 
 export const Name = text(200).trim().min(1, 'This must not be empty.').meta({ example: 'Ada' });
 

@@ -8,16 +8,48 @@ import { audit } from '../audit/audit.js';
 import { voidLinks } from '../links/links.js';
 import { queueMail } from '../mail/queue.js';
 import { endingSessions } from '../sessions/end.js';
+import { spellingsOf, tidyEmail } from './email-address.js';
 import type { Registration } from './schemas.js';
 
+/**
+ * The user of this address, however it is spelled. Send mail to `user.email`, never to what was
+ * typed. Where two accounts have spellings of one address, each is found by its own.
+ */
+export async function findUserByEmail(db: Transaction, email: string): Promise<User | null> {
+  const spellings = spellingsOf(email);
+  const users = await db.user.findMany({ where: { email: { in: spellings } } });
+  return (
+    spellings.flatMap((spelling) => users.filter((user) => user.email === spelling))[0] ?? null
+  );
+}
+
 /** A username has no @, so one name can't mean two users. */
-export const findUserByLogin = (db: Transaction, login: string): Promise<User | null> =>
-  db.user.findUnique({ where: login.includes('@') ? { email: login } : { username: login } });
+export async function findUserByLogin(db: Transaction, login: string): Promise<User | null> {
+  if (login.includes('@')) return findUserByEmail(db, login);
+  const user = await db.user.findUnique({ where: { username: login } });
+  // An address may have been typed with a full-width ＠.
+  return user ?? (tidyEmail(login).includes('@') ? findUserByEmail(db, login) : null);
+}
+
+const emailTaken = (): Refusal =>
+  new Refusal('email_taken', 'This e-mail has an account. Log in instead.');
+
+/** Call before storing an address. The unique index cannot see that two spellings are one. */
+export async function requireNoOtherSpelling(
+  tx: Transaction,
+  email: string,
+  ownerId?: string,
+): Promise<void> {
+  const spellings = spellingsOf(email);
+  if (spellings.length === 1) return;
+  await lock(tx, 'email-spellings');
+  const where = { email: { in: spellings }, id: { not: ownerId } };
+  if (await tx.user.count({ where })) throw emailTaken();
+}
 
 /** The unique indexes decide who gets a name. A look-up beforehand would lose the race. */
 export function refuseIfTaken(error: unknown): never {
-  if (isTaken(error, 'email'))
-    throw new Refusal('email_taken', 'This e-mail has an account. Log in instead.');
+  if (isTaken(error, 'email')) throw emailTaken();
   if (isTaken(error, 'username')) throw new Refusal('username_taken', 'This username is taken.');
   throw error;
 }
@@ -50,8 +82,10 @@ export async function insertUser(
   visit: Visit,
 ): Promise<User> {
   const now = stores.clock();
+  if (fields.email) await requireNoOtherSpelling(tx, fields.email);
+  const email = fields.email && tidyEmail(fields.email);
   const user = await tx.user
-    .create({ data: { ...fields, createdAt: now, updatedAt: now } })
+    .create({ data: { ...fields, email, createdAt: now, updatedAt: now } })
     .catch(refuseIfTaken);
   if (user.email && !user.emailVerified)
     await queueMail(stores, { kind: 'verify', to: user.email, userId: user.id }, tx);

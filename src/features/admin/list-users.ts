@@ -1,6 +1,7 @@
 import { paginate, type Page, type PageQuery } from '../../http/schemas.js';
 import { isSqlite, type Database, type User } from '../../platform/database.js';
 import type { Stores } from '../../services.js';
+import { spellingsOf } from '../accounts/email-address.js';
 import { normalizeLogin } from '../accounts/schemas.js';
 
 type UserQuery = PageQuery & { q?: string; role?: string };
@@ -27,13 +28,19 @@ async function containing(
   query: UserQuery,
 ): Promise<Page<User>> {
   const login = normalizeLogin(part);
+  const spellings = spellingsOf(login);
   const anyCase = isSqlite(config.DATABASE_URL) ? {} : { mode: 'insensitive' };
   // Prisma hands % and _ to LIKE as wildcards, and PostgreSQL takes \ for an escape. So the
   // database finds too many rather than too few, and the rest are dropped here.
   const like = (text: string) => ({ contains: text.replaceAll('\\', '_'), ...anyCase });
-  const OR = [{ email: like(login) }, { username: like(login) }, { name: like(part) }];
+  const OR = [
+    ...spellings.map((text) => ({ email: like(text) })),
+    { username: like(login) },
+    { name: like(part) },
+  ];
   const matches = ({ email, username, name }: User) =>
-    [email, username, name].some((text) => text && normalizeLogin(text).includes(login));
+    spellings.some((text) => email?.includes(text)) ||
+    [username, name].some((text) => text && normalizeLogin(text).includes(login));
 
   const { items, nextCursor } = await paginate(query, 'asc', (after, slice) =>
     db.user.findMany({ where: { role: query.role, OR, ...after }, ...slice }),
@@ -49,21 +56,23 @@ async function startingWith(
 ): Promise<Page<User>> {
   // Twice a page, as most users are found in both.
   const take = 2 * limit + 1;
-  const from = cursor?.startsWith(start) ? { gt: cursor } : { gte: start };
-  const walk = async (field: 'email' | 'username') => {
-    const where = { role, [field]: { ...from, lt: start + AFTER_ANY_CHARACTER } };
+  const emailStarts = spellingsOf(start);
+  const startsEmail = (text?: string | null) => emailStarts.some((one) => text?.startsWith(one));
+  const walk = async (field: 'email' | 'username', prefix: string) => {
+    const isResumed = cursor && startsEmail(cursor) && byBytes(cursor, prefix) >= 0;
+    const from = isResumed ? { gt: cursor } : { gte: prefix };
+    const where = { role, [field]: { ...from, lt: prefix + AFTER_ANY_CHARACTER } };
     const users = await db.user.findMany({ where, orderBy: { [field]: 'asc' }, take });
     return users.map((user) => ({ user, field, key: user[field] ?? '' }));
   };
-  const found = [...(await walk('email')), ...(await walk('username'))].sort((a, b) =>
-    byBytes(a.key, b.key),
-  );
+  const walks = [...emailStarts.map((prefix) => walk('email', prefix)), walk('username', start)];
+  const found = (await Promise.all(walks)).flat().sort((a, b) => byBytes(a.key, b.key));
 
   const items: User[] = [];
   let nextCursor: string | null = null;
   for (const [index, { user, field, key }] of found.entries()) {
-    const isListedByEmail = field === 'username' && user.email?.startsWith(start);
-    // Past `take`, one of the two walks may have stopped short of the other.
+    const isListedByEmail = field === 'username' && startsEmail(user.email);
+    // Past `take`, one of the walks may have stopped short of the others.
     if (index === take - 1 || (items.length === limit && !isListedByEmail))
       return { items, nextCursor };
     if (!isListedByEmail) items.push(user);

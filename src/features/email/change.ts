@@ -2,8 +2,9 @@ import { Refusal } from '../../errors.js';
 import type { Visit } from '../../http/visit.js';
 import type { User } from '../../platform/database.js';
 import type { Services } from '../../services.js';
+import { tidyEmail } from '../accounts/email-address.js';
 import { lockUnchanged } from '../accounts/lock.js';
-import { refuseIfTaken } from '../accounts/users.js';
+import { findUserByEmail, refuseIfTaken, requireNoOtherSpelling } from '../accounts/users.js';
 import { audit } from '../audit/audit.js';
 import { requireLink, spendLink, voidLinks } from '../links/links.js';
 import { limitMailTo, queueMail } from '../mail/queue.js';
@@ -15,11 +16,11 @@ export async function requestEmailChange(
   to: string,
   visit: Visit,
 ): Promise<void> {
-  const mail = { kind: 'change', to, userId: user.id } as const;
+  const mail = { kind: 'change', to: tidyEmail(to), userId: user.id } as const;
   await limitMailTo(services, mail);
   await services.db.$transaction(async (tx) => {
     await lockUnchanged(tx, user);
-    if (await tx.user.count({ where: { email: to } }))
+    if (await findUserByEmail(tx, to))
       throw new Refusal('email_taken', 'This e-mail has an account.');
     // Asking again takes back an address that was mistyped.
     await tx.mail.deleteMany({ where: { userId: user.id, kind: 'change' } });
@@ -34,6 +35,7 @@ export async function verifyEmail(services: Services, token: string, visit: Visi
   const link = await requireLink(services, token, 'verify', 'change');
   await services.db.$transaction(async (tx) => {
     const user = await spendLink(tx, link);
+    if (link.purpose === 'change') await requireNoOtherSpelling(tx, link.subject, user.id);
     const data = { email: link.subject, emailVerified: true, updatedAt: services.clock() };
     await tx.user.update({ where: { id: user.id }, data }).catch(refuseIfTaken);
     if (link.purpose === 'verify') return audit(services, 'email_verified', visit, user.id, tx);

@@ -5,6 +5,7 @@ import type { Attachment, Services } from '../../services.js';
 import { lockUser } from '../accounts/lock.js';
 import { insertOutsideUser } from '../accounts/outside-user.js';
 import { Email } from '../accounts/schemas.js';
+import { findUserByEmail } from '../accounts/users.js';
 import { audit } from '../audit/audit.js';
 import type { Outsider } from './provider.js';
 
@@ -46,7 +47,7 @@ export async function userOf(
     await lock(tx, 'oidc');
     const justMade = await findUser(tx, outsider);
     if (justMade) return justMade;
-    if (await tx.user.count({ where: { email: Email.safeParse(email).data ?? '' } })) {
+    if (await findUserByEmail(tx, Email.safeParse(email).data ?? '')) {
       throw new Refusal(
         'email_taken',
         'This e-mail has an account. Log in to it, and link the provider there.',

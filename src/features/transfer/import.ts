@@ -1,7 +1,8 @@
 import { SetupError } from '../../errors.js';
 import { fieldErrors } from '../../http/mount.js';
-import type { Transaction } from '../../platform/database.js';
+import { lock, type Transaction } from '../../platform/database.js';
 import type { Stores } from '../../services.js';
+import { emailKey, spellingsOf } from '../accounts/email-address.js';
 import { audit } from '../audit/audit.js';
 import type { Cell, Format, Row } from './format.js';
 import { insertUsers } from './insert.js';
@@ -87,23 +88,40 @@ function parseRow(
 
 function findRepeats(entries: Entry[], complain: Complain): void {
   for (const field of UNIQUE) {
-    const firstLines = new Map<string | undefined, number>();
-    for (const { line, user } of entries.filter(({ user }) => user[field])) {
-      const first = firstLines.get(user[field]);
-      if (first) complain(line, `${field}: The same as in line ${first}.`);
-      else firstLines.set(user[field], line);
+    const earlier = new Map<string, Entry[]>();
+    for (const entry of entries) {
+      const value = entry.user[field];
+      if (!value) continue;
+      const key = field === 'email' ? emailKey(value) : value;
+      const alike = earlier.get(key) ?? [];
+      // An export may hold two accounts, each with its id, that have spellings of one address.
+      const first = alike.find(({ user }) => user[field] === value || !user.id || !entry.user.id);
+      if (first) complain(entry.line, `${field}: The same as in line ${first.line}.`);
+      else earlier.set(key, [...alike, entry]);
     }
   }
 }
 
+function valuesOf({ user }: Entry, field: (typeof UNIQUE)[number]): string[] {
+  const value = user[field];
+  if (!value) return [];
+  return field === 'email' ? spellingsOf(value) : [value];
+}
+
 async function findTaken(db: Transaction, batch: Entry[], complain: Complain): Promise<void> {
   for (const field of UNIQUE) {
-    const values = batch.flatMap(({ user }) => user[field] ?? []);
+    const values = batch.flatMap((entry) => valuesOf(entry, field));
     const stored = await db.user.findMany({ where: { [field]: { in: values } } });
     const taken = new Set<unknown>(stored.map((user) => user[field]));
-    for (const { line, user } of batch)
-      if (taken.has(user[field])) complain(line, `${field}: A stored user has this already.`);
+    for (const entry of batch) {
+      if (valuesOf(entry, field).some((value) => taken.has(value)))
+        complain(entry.line, `${field}: A stored user has this already.`);
+    }
   }
+}
+
+function takenMeanwhile(): never {
+  throw new SetupError('Nothing was imported: a user was taken meanwhile. Try again to see which.');
 }
 
 function store(
@@ -115,13 +133,14 @@ function store(
   async function insert(tx: Transaction, batch: Entry[]): Promise<void> {
     const users = batch.map(({ user }) => user);
     // The indexes still decide, against someone who registered since the check.
-    if ((await insertUsers(tx, users, now)) < users.length)
-      throw new SetupError(
-        'Nothing was imported: a user was taken meanwhile. Try again to see which.',
-      );
+    if ((await insertUsers(tx, users, now)) < users.length) takenMeanwhile();
   }
   return stores.db.$transaction(
     async (tx) => {
+      // No index sees an address that was registered in another spelling, so those are checked again.
+      const ambiguous = entries.filter((entry) => valuesOf(entry, 'email').length > 1);
+      if (ambiguous.length > 0) await lock(tx, 'email-spellings');
+      await inBatches(ambiguous, (batch) => findTaken(tx, batch, takenMeanwhile));
       await inBatches(entries, (batch) => insert(tx, batch), onProgress);
       await audit(stores, 'users_imported', {}, null, tx);
     },
@@ -132,10 +151,10 @@ function store(
 async function inBatches(
   entries: Entry[],
   work: (batch: Entry[]) => Promise<unknown>,
-  onProgress: (done: number) => void,
+  onProgress?: (done: number) => void,
 ): Promise<void> {
   for (let start = 0; start < entries.length; start += BATCH) {
     await work(entries.slice(start, start + BATCH));
-    onProgress(Math.min(start + BATCH, entries.length));
+    onProgress?.(Math.min(start + BATCH, entries.length));
   }
 }

@@ -2,7 +2,8 @@
 import { z } from 'zod';
 import type { User } from '../../platform/database.js';
 import { ROLE_NAMES } from '../../roles.js';
-import { Email, Name, NEEDS_LOGIN, Username } from '../accounts/schemas.js';
+import { tidyEmail } from '../accounts/email-address.js';
+import { Email, Name, NEEDS_LOGIN, StoredUsername } from '../accounts/schemas.js';
 import { IMPORTED, PREHASHED } from '../passwords/hash.js';
 
 // Up to the cost that this server would use itself: each step above doubles a login's time.
@@ -72,7 +73,7 @@ export const UserRecord = z
       .pipe(Id)
       .optional(),
     email: Email.optional(),
-    username: Username.optional(),
+    username: StoredUsername.optional(),
     name: Name.optional(),
     role: RoleName.default('USER'),
     passwordHash: PasswordHash.optional(),
@@ -80,7 +81,9 @@ export const UserRecord = z
     disabled: Switch.default(false),
     createdAt: Moment.optional(),
   })
-  .refine(...NEEDS_LOGIN);
+  .refine(...NEEDS_LOGIN)
+  // A row with an id is an account that exists elsewhere, and keeps the spelling that it has there.
+  .overwrite((user) => (user.email && !user.id ? { ...user, email: tidyEmail(user.email) } : user));
 
 export type UserRecord = z.output<typeof UserRecord>;
 

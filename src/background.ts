@@ -1,6 +1,11 @@
 import { deliverMail } from './features/mail/deliver.js';
 import { finishEndedSessions } from './features/sessions/end.js';
-import { PUBLISH_PAUSE_MS, publishBlacklist } from './features/sessions/publish.js';
+import {
+  PUBLISH_PAUSE_MS,
+  publishBlacklist,
+  SPOT_CHECK_PAUSE_MS,
+  spotCheck,
+} from './features/sessions/publish.js';
 import { sweep } from './features/sweep/sweep.js';
 import { repeat } from './platform/repeat.js';
 import type { Services } from './services.js';
@@ -23,6 +28,12 @@ export async function startBackgroundWork(services: Services): Promise<() => Pro
     stops.push(
       repeat('Publishing the blacklist', PUBLISH_PAUSE_MS, log, () =>
         publishBlacklist(services, redis),
+      ),
+      repeat(
+        'Checking the published blacklist',
+        SPOT_CHECK_PAUSE_MS,
+        log,
+        spotCheck(services, redis),
       ),
     );
   }

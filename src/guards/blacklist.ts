@@ -1,15 +1,13 @@
+import { setImmediate as otherWork } from 'node:timers/promises';
 import { addSeconds, systemClock, type Clock } from '../platform/clock.js';
 import { keepFresh } from '../platform/fresh.js';
+import { readOn, type BlacklistStore, type Bookmark } from './blacklist-feed.js';
+import type { Caller } from './caller.js';
+import { isCutOff, parseCutOff, subjectsOf, type CutOff } from './cut-off.js';
 import type { Invalidation, Invalidator } from './invalidator.js';
 
 const MAX_LAG_MS = 800;
 const FORGET_EVERY_MS = 5 * 60_000;
-
-export interface BlacklistStore {
-  add(entries: readonly Invalidation[]): Promise<void>;
-  /** The next entries after `id`, in order. Ids must become visible in that order too. */
-  after(id: number): Promise<(Invalidation & { id: number })[]>;
-}
 
 export interface BlacklistOptions {
   /** The verifier's: a token outlives its `exp` by this much. */
@@ -23,25 +21,43 @@ export function blacklist(store: BlacklistStore, options: BlacklistOptions = {})
   // Whole minutes, rounded up, are small integers, which a Map holds without boxing them.
   const expiryMinutes = new Map<string, number>();
   const minuteOf = (date: Date) => Math.ceil(date.getTime() / 60_000);
-  let lastId = 0;
+  const latestCutOffs = new Map<string, CutOff & { expiryMinute: number }>();
+  let bookmarks: Bookmark[] = [];
   let forgotAtMs = 0;
 
   function remember({ name, expiresAt }: Invalidation): void {
-    expiryMinutes.set(name, Math.max(minuteOf(expiresAt), expiryMinutes.get(name) ?? 0));
+    const expiryMinute = minuteOf(expiresAt);
+    const cutOff = parseCutOff(name);
+    if (!cutOff) expiryMinutes.set(name, Math.max(expiryMinute, expiryMinutes.get(name) ?? 0));
+    else {
+      const known = latestCutOffs.get(cutOff.subject);
+      latestCutOffs.set(cutOff.subject, {
+        ...(known && known.at > cutOff.at ? known : cutOff),
+        expiryMinute: Math.max(expiryMinute, known?.expiryMinute ?? 0),
+      });
+    }
   }
 
   function forgetExpired(now: Date): void {
     forgotAtMs = now.getTime();
-    const cutOff = minuteOf(addSeconds(now, -leewaySeconds));
-    expiryMinutes.forEach((minute, name) => minute < cutOff && expiryMinutes.delete(name));
+    const oldest = minuteOf(addSeconds(now, -leewaySeconds));
+    expiryMinutes.forEach((minute, name) => minute < oldest && expiryMinutes.delete(name));
+    for (const { subject, expiryMinute } of latestCutOffs.values())
+      if (expiryMinute < oldest) latestCutOffs.delete(subject);
   }
 
+  const hasCutOff = (caller: Caller): boolean =>
+    latestCutOffs.size > 0 &&
+    subjectsOf(caller).some((subject) => isCutOff(caller, latestCutOffs.get(subject)));
+
   async function catchUp(): Promise<void> {
-    for (let page = await store.after(lastId); page.length > 0; page = await store.after(lastId)) {
-      for (const entry of page) {
-        remember(entry);
-        lastId = entry.id;
-      }
+    for (;;) {
+      const page = await readOn(store, bookmarks);
+      page.entries.forEach(remember);
+      bookmarks = page.bookmarks;
+      if (page.entries.length === 0) break;
+      // SQLite answers on the event loop, where a long list would keep every request waiting.
+      await otherWork();
     }
     if (clock().getTime() - forgotAtMs > FORGET_EVERY_MS) forgetExpired(clock());
   }
@@ -49,8 +65,8 @@ export function blacklist(store: BlacklistStore, options: BlacklistOptions = {})
   const untilFresh = keepFresh(catchUp, MAX_LAG_MS, clock);
 
   return {
-    isInvalidated(names) {
-      const look = () => names.some((name) => expiryMinutes.has(name));
+    isInvalidated(names, caller) {
+      const look = () => names.some((name) => expiryMinutes.has(name)) || hasCutOff(caller);
       return untilFresh()?.then(look) ?? look();
     },
     async invalidate(entries) {

@@ -1,13 +1,20 @@
 import type { Request } from 'express';
+import { createHash } from 'node:crypto';
 import { invalidClaim, stringOf } from '../jwt/claims.js';
 import type { JsonObject } from '../jwt/decode.js';
 import type { VerifiedToken } from '../jwt/verify.js';
 import { authoritiesOf } from './authorities.js';
 
+// PostgreSQL cannot index a row of more than about 2,700 bytes.
+const MAX_ID_BYTES = 2048;
+
 /** Who is calling. To add fields, merge them into this interface and set them in `toCaller`. */
 export interface Caller {
   sub: string;
-  /** The key for what the caller owns: `sub`, with the issuer in front if it is a foreign one. */
+  /**
+   * The key for what the caller owns: `sub`, with the issuer in front if it is a foreign one.
+   * One that is too long for a database's index is replaced by its hash.
+   */
   id: string;
   /** `preferred_username`, else `sub`. */
   name: string;
@@ -44,6 +51,11 @@ function identifier(claims: JsonObject, name: string): string {
   return value;
 }
 
+const indexable = (id: string): string =>
+  Buffer.byteLength(id) <= MAX_ID_BYTES
+    ? id
+    : `sha256:${createHash('sha256').update(id).digest('base64url')}`;
+
 export function callerOf(
   token: string,
   verified: Pick<VerifiedToken, 'claims' | 'expiresAt' | 'key'>,
@@ -58,7 +70,7 @@ export function callerOf(
   optional('jti');
   return {
     sub,
-    id: foreign ? `${identifier(claims, 'iss')}#${sub}` : sub,
+    id: indexable(foreign ? `${identifier(claims, 'iss')}#${sub}` : sub),
     name: typeof claims.preferred_username === 'string' ? claims.preferred_username : sub,
     authorities: authoritiesOf(claims, rolesClaim),
     sessionId: optional('sid'),

@@ -1,6 +1,7 @@
 export { Refusal, type Reason } from '../errors.js';
 export { authenticate, type GuardOptions } from './authenticate.js';
-export { blacklist, type BlacklistStore } from './blacklist.js';
+export type { BlacklistStore } from './blacklist-feed.js';
+export { blacklist } from './blacklist.js';
 export type { Caller, ToCaller } from './caller.js';
 export { about, allOf, anyOf, claim, owned, verifiedEmail } from './combine.js';
 export { introspection, type IntrospectionOptions } from './introspection.js';

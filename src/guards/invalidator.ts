@@ -4,7 +4,7 @@ import type { JsonObject } from '../jwt/decode.js';
 import type { Caller } from './caller.js';
 
 export interface Invalidation {
-  /** `sid:…`, `client_id:…`, `jti:…` or `sha256:…`. Never a token's text. */
+  /** `sid:…`, `client_id:…`, `jti:…`, `sha256:…` or a cut-off's `before:…`. Never a token's text. */
   name: string;
   /** When the last token that it covers expires. Keep it until then, plus the leeway. */
   expiresAt: Date;

@@ -1,3 +1,4 @@
+import { isCutOff, parseCutOff, subjectsOf } from './cut-off.js';
 import type { Invalidator } from './invalidator.js';
 
 /** There for as long as Redis is known to hold every entry. */
@@ -5,13 +6,21 @@ export const COMPLETE_KEY = 'gatehouse:invalidated-complete';
 
 export const entryKey = (name: string): string => `gatehouse:invalidated:${name}`;
 
+/** Holds the name of the subject's latest cut-off. */
+export const cutOffKey = (subject: string): string => `gatehouse:cut-off:${subject}`;
+
 /** Reads what an issuer with TOKEN_INVALIDATOR=redis publishes. Pass `(keys) => redis.mget(keys)`. */
 export const redisBlacklist = (mget: (keys: string[]) => Promise<unknown[]>): Invalidator => ({
-  async isInvalidated(names) {
-    const [isComplete, ...entries] = await mget([COMPLETE_KEY, ...names.map(entryKey)]);
+  async isInvalidated(names, caller) {
+    const keys = [...names.map(entryKey), ...subjectsOf(caller).map(cutOffKey)];
+    const [isComplete, ...values] = await mget([COMPLETE_KEY, ...keys]);
     // An emptied Redis would otherwise say that nothing was ever revoked.
     if (!isComplete) throw new Error('Redis does not hold the whole blacklist');
-    return entries.some(Boolean);
+    const [entries, cutOffs] = [values.slice(0, names.length), values.slice(names.length)];
+    return (
+      entries.some(Boolean) ||
+      cutOffs.some((name) => name && isCutOff(caller, parseCutOff(String(name))))
+    );
   },
   invalidate() {
     throw new Error('Only the issuer can end its tokens');

@@ -270,7 +270,8 @@ test("an admin ends everyone's sessions, however many there are", async () => {
     await user.get('/auth/check').expect(revoked);
     await refresh(user).expect(dead);
   }
-  expect([await app.db.session.count(), await app.db.invalidation.count()]).toEqual([0, 1102]);
+  // An entry for each session, and the cut-off.
+  expect([await app.db.session.count(), await app.db.invalidation.count()]).toEqual([0, 1103]);
   expect(await app.db.auditEvent.count({ where: { event: 'all_sessions_ended' } })).toBe(1);
   await (await app.logIn(ada.email)).get('/auth/profile').expect(200);
 });

@@ -1,5 +1,5 @@
-import { randomUUID } from 'node:crypto';
 import type { Config } from '../../config.js';
+import { newTokenId } from '../../guards/cut-off.js';
 import { invalidatorIsDown } from '../../guards/invalidator.js';
 import type { JsonObject } from '../../jwt/decode.js';
 import { sign } from '../../jwt/sign.js';
@@ -7,6 +7,7 @@ import { fromSeconds, toSeconds } from '../../platform/clock.js';
 import type { Session, User } from '../../platform/database.js';
 import { permissionsOf } from '../../roles.js';
 import type { Services, Stores } from '../../services.js';
+import { timeOfIssue } from './cut-offs.js';
 import type { ClientTerms } from './lifetime.js';
 import type { Login } from './schemas.js';
 
@@ -81,9 +82,10 @@ export async function issueAccessToken(
 }
 
 export async function signAccessToken(
-  { config, clock, keys, invalidator }: Stores & Pick<Services, 'keys'>,
+  stores: Stores & Pick<Services, 'keys'>,
   given: JsonObject & { iat: number; exp: number },
 ): Promise<string> {
+  const { config, clock, keys, invalidator } = stores;
   const {
     JWT_ISSUER: [iss],
     JWT_AUDIENCE: audience,
@@ -91,7 +93,7 @@ export async function signAccessToken(
   const claims = {
     iss,
     aud: audience.length > 1 ? audience : audience[0],
-    jti: randomUUID(),
+    jti: newTokenId(await timeOfIssue(stores, given)),
     ...given,
   };
   const token = sign(

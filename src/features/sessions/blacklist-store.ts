@@ -1,4 +1,4 @@
-import type { BlacklistStore } from '../../guards/blacklist.js';
+import type { BlacklistStore } from '../../guards/blacklist-feed.js';
 import { lock, type Database } from '../../platform/database.js';
 
 const PAGE_ENTRIES = 5000;

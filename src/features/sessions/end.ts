@@ -1,62 +1,34 @@
 // A session ends in three steps: it is marked, the invalidator hears of it, and it is deleted.
 // The mark commits with whatever caused it, so a crash in between loses no revocation.
+// Ending all of a user's sessions also stores a cut-off, for the tokens that have no stored session.
 import { setImmediate as otherWork } from 'node:timers/promises';
+import { asAdmin, EVERYONE, nameOfCutOff } from '../../guards/cut-off.js';
 import { invalidatorIsDown, type Invalidation } from '../../guards/invalidator.js';
 import type { Visit } from '../../http/visit.js';
-import type { Prisma, Session, Transaction } from '../../platform/database.js';
+import { addSeconds } from '../../platform/clock.js';
+import type { CutOff, Database, Prisma, Session, Transaction } from '../../platform/database.js';
 import type { Stores } from '../../services.js';
 import { audit } from '../audit/audit.js';
+import { storeCutOff } from './cut-offs.js';
 
+// SQLite works on the event loop, so requests get their turn only between two batches.
 const BATCH = 500;
 
-const markEnded = (tx: Transaction, where: Prisma.SessionWhereInput, endedAt: Date) =>
-  tx.session.updateManyAndReturn({ where, data: { endedAt } });
-
-export async function invalidate({ invalidator }: Stores, entries: Invalidation[]): Promise<void> {
-  try {
-    await invalidator.invalidate(entries);
-  } catch (cause) {
-    throw invalidatorIsDown(cause);
-  }
-}
-
-async function finish(stores: Stores, ended: Session[]): Promise<void> {
-  for (let start = 0; start < ended.length; start += BATCH) {
-    const batch = ended.slice(start, start + BATCH);
-    await invalidate(
-      stores,
-      batch.map(({ id, accessExpiresAt }) => ({ name: `sid:${id}`, expiresAt: accessExpiresAt })),
-    );
-    await stores.db.session.deleteMany({ where: { id: { in: batch.map(({ id }) => id) } } });
-  }
-}
-
-/** Finishes what a crash or an invalidator's outage left half done. */
-export async function finishEndedSessions(stores: Stores): Promise<void> {
-  const where = { endedAt: { gte: new Date(0) } };
-  // Left to itself Prisma orders by id, which would read the whole table at every sweep.
-  const orderBy = { endedAt: 'asc' } as const;
-  for (;;) {
-    const batch = await stores.db.session.findMany({ where, orderBy, take: BATCH });
-    await finish(stores, batch);
-    if (batch.length < BATCH) return;
-    await otherWork();
-  }
-}
+type Where = Prisma.SessionWhereInput;
 
 /** Returns the sessions that it ended. */
-export async function endSessions(
-  stores: Stores,
-  where: Prisma.SessionWhereInput,
-): Promise<Session[]> {
-  const ended = await markEnded(stores.db, where, stores.clock());
-  await finish(stores, ended);
+export async function endSessions(stores: Stores, where: Where): Promise<Session[]> {
+  const ended: Session[] = [];
+  await endInBatches(stores, where, (batch) => ended.push(...batch));
   return ended;
 }
 
-/** Ends sessions of one user, logins under way included, when the transaction commits. */
+/**
+ * Ends sessions of one user, logins under way included, when the transaction commits.
+ * `{ userId }` ends every token of the user, and `{ userId, id: { not } }` all but one session's.
+ */
 export type EndSessions = (
-  where: Prisma.SessionWhereInput & { userId: string },
+  where: Where & { userId: string },
   options?: { loginsToo: boolean },
 ) => Promise<void>;
 
@@ -66,16 +38,31 @@ export async function endingSessions<T>(
   change: (tx: Transaction, endSessions: EndSessions) => Promise<T>,
 ): Promise<T> {
   let ended: Session[] = [];
+  const cutOffs: CutOff[] = [];
   const result = await stores.db.$transaction((tx) =>
     change(tx, async (where, { loginsToo } = { loginsToo: true }) => {
       await tx.user.updateMany({
         where: { id: where.userId },
         data: { sessionEpoch: { increment: Number(loginsToo) } },
       });
-      ended = ended.concat(await markEnded(tx, where, stores.clock()));
+      if (!isWholeUser(where)) {
+        ended = ended.concat(await markEnded(stores, tx, where));
+        return;
+      }
+      // The first batch is nearly always all of them. The cut-off takes care of any others.
+      const ids = await firstIds(tx, where);
+      ended = ended.concat(await markEnded(stores, tx, { id: { in: ids } }));
+      cutOffs.push(
+        await storeCutOff(stores, tx, where.userId, {
+          keptSessionId: await liveSessionId(tx, where.userId, where.id?.not),
+          lastSessionId: ids.length === BATCH ? await lastId(tx, where) : null,
+        }),
+      );
     }),
   );
+  for (const cutOff of cutOffs) await announce(stores, cutOff);
   await finish(stores, ended);
+  for (const cutOff of cutOffs) await finishCutOff(stores, cutOff);
   return result;
 }
 
@@ -86,7 +73,144 @@ export const endAllSessions = (stores: Stores, userId: string, visit: Visit): Pr
   });
 
 export async function endEveryonesSessions(stores: Stores, visit: Visit): Promise<void> {
-  await stores.db.session.updateMany({ data: { endedAt: stores.clock() } });
-  await audit(stores, 'all_sessions_ended', visit);
-  await finishEndedSessions(stores);
+  // First, so that a login under way either fails or has stored the session that is ended below.
+  await stopLoginsUnderWay(stores.db);
+  const cutOff = await stores.db.$transaction(async (tx) => {
+    await audit(stores, 'all_sessions_ended', visit, null, tx);
+    return storeCutOff(stores, tx, EVERYONE, { lastSessionId: await lastId(tx, {}) });
+  });
+  await announce(stores, cutOff);
+  await finishCutOff(stores, cutOff);
+}
+
+/** Finishes what a crash or an invalidator's outage left half done, for one user or for all. */
+export async function finishEndedSessions(stores: Stores, userId?: string): Promise<void> {
+  const { db } = stores;
+  const subject = userId === undefined ? undefined : { in: [userId, asAdmin(userId)] };
+  for (const cutOff of await db.cutOff.findMany({ where: { pending: true, subject } })) {
+    await announce(stores, cutOff);
+    await finishCutOff(stores, cutOff);
+  }
+
+  const where = { userId, endedAt: { gte: new Date(0) } };
+  // Left to itself Prisma orders by id, which would read the whole table at every sweep.
+  const orderBy = { endedAt: 'asc' } as const;
+  for (;;) {
+    const batch = await db.session.findMany({ where, orderBy, take: BATCH });
+    await finish(stores, batch);
+    if (batch.length < BATCH) return;
+  }
+}
+
+export async function invalidate({ invalidator }: Stores, entries: Invalidation[]): Promise<void> {
+  try {
+    await invalidator.invalidate(entries);
+  } catch (cause) {
+    throw invalidatorIsDown(cause);
+  }
+}
+
+/** A session may have thousands of refresh tokens, which a cascade would delete in one statement. */
+export async function deleteSessions(
+  db: Database,
+  sessions: { id: string }[],
+  stopping?: AbortSignal,
+): Promise<void> {
+  const ids = { in: sessions.map(({ id }) => id) };
+  const someTokens = { where: { sessionId: ids }, limit: BATCH };
+  while ((await db.refreshToken.deleteMany(someTokens)).count > 0) {
+    if (stopping?.aborted) return;
+    await otherWork();
+  }
+  await db.session.deleteMany({ where: { id: ids } });
+}
+
+function isWholeUser(where: Where): where is { id?: { not?: string } } {
+  const { userId: _userId, id = {}, ...narrowedBy } = where;
+  return Object.keys(narrowedBy).length === 0 && Object.keys(id).every((key) => key === 'not');
+}
+
+/** Only a live session can be spared, or a new cut-off would revive what an earlier one ended. */
+async function liveSessionId(tx: Transaction, userId: string, id?: string): Promise<string | null> {
+  return id && (await tx.session.count({ where: { id, userId, endedAt: null } })) ? id : null;
+}
+
+async function firstIds(tx: Transaction, where: Where): Promise<string[]> {
+  const page = { select: { id: true }, orderBy: { id: 'asc' }, take: BATCH } as const;
+  return (await tx.session.findMany({ where, ...page })).map(({ id }) => id);
+}
+
+/** Ids grow with time, so a later login gets a higher one than this. */
+async function lastId(tx: Transaction, where: Where): Promise<string | null> {
+  return (await tx.session.findFirst({ where, orderBy: { id: 'desc' } }))?.id ?? null;
+}
+
+const markEnded = ({ clock }: Stores, tx: Transaction, where: Where) =>
+  tx.session.updateManyAndReturn({ where, data: { endedAt: clock() } });
+
+async function endInBatches(
+  stores: Stores,
+  where: Where,
+  onEnded?: (batch: Session[]) => void,
+): Promise<void> {
+  let ids: string[] = [];
+  do {
+    ids = await firstIds(stores.db, { AND: [where, { id: { gt: ids.at(-1) } }] });
+    const batch = await markEnded(stores, stores.db, { id: { in: ids } });
+    await finish(stores, batch);
+    onEnded?.(batch);
+  } while (ids.length === BATCH);
+}
+
+async function finish(stores: Stores, ended: Session[]): Promise<void> {
+  for (let start = 0; start < ended.length; start += BATCH) {
+    const batch = ended.slice(start, start + BATCH);
+    await invalidate(
+      stores,
+      batch.map(({ id, accessExpiresAt }) => ({ name: `sid:${id}`, expiresAt: accessExpiresAt })),
+    );
+    await deleteSessions(stores.db, batch);
+    await otherWork();
+  }
+}
+
+/** Nothing says when a forgotten token expires, but none outlives its session's maximum age. */
+function announce(stores: Stores, cutOff: CutOff): Promise<void> {
+  const { SESSION_MAX_AGE, ACCESS_TOKEN_TTL } = stores.config;
+  const expiresAt = addSeconds(cutOff.at, Math.max(SESSION_MAX_AGE, ACCESS_TOKEN_TTL));
+  return invalidate(stores, [{ name: nameOfCutOff(cutOff), expiresAt }]);
+}
+
+/** Ends the sessions that did not fit in the cut-off's transaction. */
+async function finishCutOff(stores: Stores, cutOff: CutOff): Promise<void> {
+  const { subject, at, keptSessionId, lastSessionId } = cutOff;
+  if (lastSessionId) {
+    const id = { lte: lastSessionId, not: keptSessionId ?? undefined };
+    await endInBatches(stores, subject === EVERYONE ? { id } : { id, userId: subject });
+    // The sessions of a deleted user have lost their `userId`.
+    await endInBatches(stores, { id, userId: null });
+  }
+  await stores.db.cutOff.updateMany({
+    where: { subject, at },
+    data: { pending: false, lastSessionId: null },
+  });
+}
+
+/** A login, also one that waits for its second factor, fails once its user's epoch has changed. */
+async function stopLoginsUnderWay(db: Database): Promise<void> {
+  let after: string | undefined;
+  do {
+    const last = await db.user.findFirst({
+      where: { id: { gt: after } },
+      select: { id: true },
+      orderBy: { id: 'asc' },
+      skip: BATCH - 1,
+    });
+    await db.user.updateMany({
+      where: { id: { gt: after, lte: last?.id } },
+      data: { sessionEpoch: { increment: 1 } },
+    });
+    after = last?.id;
+    await otherWork();
+  } while (after);
 }

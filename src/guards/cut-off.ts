@@ -1,0 +1,57 @@
+// A cut-off ends every token that was issued up to some moment, to one user or to everyone. Unlike
+// a `sid:` entry it needs no stored session, so it also reaches tokens that a restore has forgotten.
+import { randomUUID } from 'node:crypto';
+import type { Caller } from './caller.js';
+
+export interface CutOff {
+  /** A user's id, `asAdmin(id)` or `EVERYONE`. */
+  subject: string;
+  at: Date;
+  /** The session that it spares, such as the one that changed the password. */
+  keptSessionId: string | null;
+}
+
+export const EVERYONE = '*';
+
+/** The subject for only those tokens of a user that have the role ADMIN. */
+export const asAdmin = (userId: string): string => `ADMIN:${userId}`;
+
+/** No token has such a name, so an invalidator that only compares names is not affected by it. */
+export const nameOfCutOff = ({ at, keptSessionId, subject }: CutOff): string =>
+  `before:${at.getTime()}:${keptSessionId ?? ''}:${subject}`;
+
+export function parseCutOff(name: string): CutOff | undefined {
+  const [, ms, keptSessionId, subject] = /^before:(\d+):([^:]*):(.+)$/.exec(name) ?? [];
+  if (!subject) return undefined;
+  return { subject, at: new Date(Number(ms)), keptSessionId: keptSessionId || null };
+}
+
+/** The subjects whose cut-offs apply to a token. None, for code that asks by names alone. */
+export function subjectsOf(caller?: Caller): string[] {
+  if (!caller || caller.foreign) return [];
+  const { sub, sessionId, claims } = caller;
+  if (claims.role === 'ADMIN') return [sub, EVERYONE, asAdmin(sub)];
+  // The token that a client or a service holds for itself has neither a session nor a role.
+  return sessionId === undefined && claims.role === undefined ? [sub] : [sub, EVERYONE];
+}
+
+/** A token that does not say when it was issued counts as an old one. */
+export function isCutOff({ claims, sessionId }: Caller, cutOff?: CutOff): boolean {
+  if (!cutOff || sessionId === cutOff.keptSessionId) return false;
+  const atMs = cutOff.at.getTime();
+  return !(Number(claims.iat) * 1000 > atMs || timeOfTokenId(claims.jti) > atMs);
+}
+
+/**
+ * A `jti` that holds the millisecond of issue: a UUID of version 7. `iat` has only whole seconds,
+ * which cannot tell a login just after a cut-off from one just before it.
+ */
+export function newTokenId(issuedAt: Date): string {
+  const time = issuedAt.getTime().toString(16).padStart(12, '0');
+  return `${time.slice(0, 8)}-${time.slice(8)}-7${randomUUID().slice(15)}`;
+}
+
+function timeOfTokenId(jti: unknown): number {
+  const [, high, low] = /^([\da-f]{8})-([\da-f]{4})-7[\da-f-]{21}$/.exec(String(jti)) ?? [];
+  return high ? parseInt(`${high}${low}`, 16) : 0;
+}

@@ -8,6 +8,7 @@ import { decodeUnverified, isJsonObject, type JsonObject } from '../jwt/decode.j
 import { sign } from '../jwt/sign.js';
 import { createVerifier } from '../jwt/verify.js';
 import { parseDuration, systemClock, toSeconds } from '../platform/clock.js';
+import { isTooDeep, TOO_DEEP, tryParseJson } from '../platform/json.js';
 import { withoutLastNewline } from '../platform/text.js';
 import type { Stores } from '../services.js';
 import { printJson, readTextFile } from './terminal.js';
@@ -91,16 +92,18 @@ const parsing =
 const toToken = (text: string) => text.trim().replace(/^Bearer +/i, '');
 const toName = parsing('a name', String);
 const toTtl = parsing('a duration such as 90s, 15m or 12h', parseDuration);
-const toClaims = parsing('a JSON object, whose exp and iat are numbers', (text) => {
-  const claims: unknown = JSON.parse(text);
-  return (
-    isJsonObject(claims) && [claims.exp ?? 0, claims.iat ?? 0].every(Number.isFinite) && claims
-  );
-});
 const toDate = parsing(
   'a time such as 2030-01-31T12:00:00Z',
   (text) => /^\d{4}-\d\d-\d\d/.test(text) && !Number.isNaN(Date.parse(text)) && new Date(text),
 );
+
+function toClaims(text: string): JsonObject {
+  const claims = tryParseJson(text);
+  if (!isJsonObject(claims) || ![claims.exp ?? 0, claims.iat ?? 0].every(Number.isFinite))
+    throw new InvalidArgumentError('Give a JSON object, whose exp and iat are numbers.');
+  if (isTooDeep(claims)) throw new InvalidArgumentError(`The claims are ${TOO_DEEP}.`);
+  return claims;
+}
 
 export function addTokenCommands(program: Command): void {
   const token = program.command('token').description('sign, verify and decode JWTs');

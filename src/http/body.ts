@@ -1,6 +1,7 @@
 import express, { type Request, type RequestHandler, type Response } from 'express';
 import { isUtf8 } from 'node:buffer';
-import { Refusal } from '../errors.js';
+import { invalidFields, Refusal } from '../errors.js';
+import { isTooDeep, MAX_JSON_DEPTH, TOO_DEEP } from '../platform/json.js';
 import { decodeText, withoutLastNewline } from '../platform/text.js';
 
 export const MAX_BODY_BYTES = 100 * 1024;
@@ -18,7 +19,17 @@ function requireUtf8(_req: unknown, _res: unknown, bytes: Buffer, encoding: stri
   if (encoding === 'utf-8' && !isUtf8(bytes)) throw new Error('not UTF-8');
 }
 
-const parseJson = express.json({ limit: MAX_BODY_BYTES, verify: requireUtf8 });
+function nestingError(body: unknown): Refusal | undefined {
+  if (!isTooDeep(body)) return undefined;
+  const fields = Object.entries(Object(body));
+  const [path = ''] = fields.find(([, value]) => isTooDeep(value, MAX_JSON_DEPTH - 1)) ?? [];
+  return invalidFields([{ path, message: `The body is ${TOO_DEEP}.` }]);
+}
+
+const readJson = express.json({ limit: MAX_BODY_BYTES, verify: requireUtf8 });
+
+const parseJson: RequestHandler = (req, res, next) =>
+  readJson(req, res, (error: unknown) => next(error ?? nestingError(req.body)));
 
 const PARSERS: Record<BodyType, RequestHandler> = {
   json: parseJson,
@@ -34,7 +45,7 @@ export const readJsonAround = (...guards: RequestHandler[]): RequestHandler[] =>
   (_req, res, next) => next(res.locals.bodyError),
 ];
 
-const hasBody = ({ headers }: Request): boolean =>
+export const hasBody = ({ headers }: Request): boolean =>
   headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
 
 /** No body reads as an empty object, so that the answer names each missing field. */

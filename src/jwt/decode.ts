@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { Refusal } from '../errors.js';
 import { fromSeconds } from '../platform/clock.js';
+import { isTooDeep, TOO_DEEP, tryParseJson } from '../platform/json.js';
 
 export const MAX_TOKEN_BYTES = 8192;
 
@@ -36,13 +37,11 @@ export const dateOf = (claim: unknown): Date | undefined =>
 
 function parseSegment(segment: string, name: string): JsonObject {
   const bytes = Buffer.from(segment, 'base64url');
-  try {
-    const value: unknown = JSON.parse(bytes.toString());
-    if (isJsonObject(value) && isUtf8(bytes)) return value;
-  } catch {
-    // The parser's message would quote the token.
-  }
-  throw new Refusal('jws_malformed', `The token's ${name} is not a JSON object.`);
+  const value = tryParseJson(bytes.toString());
+  if (!isJsonObject(value) || !isUtf8(bytes))
+    throw new Refusal('jws_malformed', `The token's ${name} is not a JSON object.`);
+  if (isTooDeep(value)) throw new Refusal('jws_malformed', `The token's ${name} is ${TOO_DEEP}.`);
+  return value;
 }
 
 /** Most tokens have the same header as the `last` one, and then share it. */

@@ -5,6 +5,7 @@ import {
   KeyObject,
   type JsonWebKey,
 } from 'node:crypto';
+import { isTooDeep, TOO_DEEP, tryParseJson } from '../platform/json.js';
 import { ALGORITHMS, CURVES, isAlgorithm, type Algorithm } from './algorithms.js';
 import { isJsonObject } from './decode.js';
 
@@ -84,11 +85,10 @@ const parseDer = (key: Buffer): KeyObject | undefined =>
     : undefined;
 
 export function parseJson(text: string): JsonWebKey {
-  try {
-    return JSON.parse(text.trim()) as JsonWebKey;
-  } catch {
-    throw new KeyError('The JWK or JWK Set is not valid JSON');
-  }
+  const value = tryParseJson(text.trim());
+  if (value === undefined) throw new KeyError('The JWK or JWK Set is not valid JSON');
+  if (isTooDeep(value)) throw new KeyError(`The JWK or JWK Set is ${TOO_DEEP}`);
+  return value as JsonWebKey;
 }
 
 function parsePem(text: string): KeyObject {

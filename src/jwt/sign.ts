@@ -1,6 +1,7 @@
 import jsonwebtoken from 'jsonwebtoken';
 import { Refusal } from '../errors.js';
 import { systemClock, toSeconds, type Clock } from '../platform/clock.js';
+import { isTooDeep, TOO_DEEP } from '../platform/json.js';
 import { MAX_TOKEN_BYTES, type JsonObject } from './decode.js';
 import { importKey, KeyError, type KeyInput, type KeyOptions } from './keys.js';
 
@@ -22,10 +23,16 @@ export function sign(claims: JsonObject, key: KeyInput, options: SignOptions = {
   if (!Number.isFinite(ttlSeconds)) throw new TypeError('ttlSeconds must be a number');
 
   const now = toSeconds(clock());
-  const payload = { ...claims, iat: claims.iat ?? now, exp: claims.exp ?? now + ttlSeconds };
+  const payload = JSON.stringify({
+    ...claims,
+    iat: claims.iat ?? now,
+    exp: claims.exp ?? now + ttlSeconds,
+  });
+  if (isTooDeep(JSON.parse(payload)))
+    throw new Refusal('payload_too_large', `These claims are ${TOO_DEEP}.`);
   const header = JSON.stringify({ typ: 'JWT', kid, ...options.header, alg: algorithm });
   // As text, because jsonwebtoken trips over a claim named like a method of Object.
-  const token = jsonwebtoken.sign(JSON.stringify(payload), signWith, {
+  const token = jsonwebtoken.sign(payload, signWith, {
     algorithm,
     // It writes the header as Latin-1, so it gets one character for each UTF-8 byte.
     header: JSON.parse(Buffer.from(header).toString('latin1')) as jsonwebtoken.JwtHeader,

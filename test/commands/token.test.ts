@@ -28,6 +28,14 @@ test("without a key file, the server's keys and rules sign and verify", async ()
   expect(await run('verify', token)).toEqual(refusedFor('jwt_revoked'));
 });
 
+test('claims that are nested too deep are refused by name', async () => {
+  const claims = `{"a":${'['.repeat(100)}${']'.repeat(100)}}`;
+  expect(await gatehouse(['token', 'sign', '--claims', claims])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('nested deeper than the limit of 100 levels'),
+  });
+});
+
 test('with a key file no setting is needed', async () => {
   const { privateKey, publicKey } = ec();
   const file = join(scratchFolder(), 'key.pem');

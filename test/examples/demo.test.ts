@@ -46,6 +46,11 @@ test.each([
   await ada.get(`/resource/${note.id}`).expect(refused(404, 'not_found'));
 
   const pids = () => [...demo.output.stderr.matchAll(/(\w+) service .*process (\d+)/g)];
+  expect(
+    pids()
+      .map(([, name]) => name)
+      .sort(),
+  ).toEqual(['backend', 'resource']);
   if (args.length === 0) {
     process.kill(Number(pids().find(([, name]) => name === 'backend')[2]), 'SIGKILL');
     await ada.get('/backend').expect(upstreamFailed);
@@ -60,6 +65,7 @@ test.each([
 test.each([
   ['silent', () => {}],
   ['a web page', (_req, res) => res.end('<html>')],
+  ['nested too deep', (_req, res) => res.end(`{"a":${'['.repeat(100)}${']'.repeat(100)}}`)],
   ["another's error", json({ error: 'oops' }, 500)],
 ])('a service that is %s is upstream_failed', async (_how, answer) => {
   const { url } = await startServer(answer);

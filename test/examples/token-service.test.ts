@@ -84,3 +84,16 @@ test('a large upload is refused, and the service can be turned off', async () =>
     await (await app.twin(settings)).get('/token-service/key').expect(401);
   }
 });
+
+test('claims in a form field may have 100 levels, and more are refused by name', async () => {
+  const signNested = (levels) =>
+    app.post('/token-service/token').field({
+      claims: `{"a":${'['.repeat(levels - 1)}${']'.repeat(levels - 1)}}`,
+      symkey: secret(),
+    });
+  await signNested(100).expect(200);
+  for (const levels of [101, 40_000])
+    await signNested(levels)
+      .expect(invalid('claims'))
+      .expect(/limit of 100 levels/);
+});

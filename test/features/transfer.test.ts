@@ -32,6 +32,16 @@ async function save(type, { allowLoss = false, ...changes } = {}) {
   return readFileSync(path);
 }
 
+test.each([
+  ['json', '[\nUSER\n]'],
+  ['jsonl', '\nUSER'],
+])('a user who is nested too deep in a %s file is named by line', async (type, file) => {
+  const user = `{"username":"ada","name":${'['.repeat(40_000)}${']'.repeat(40_000)}}`;
+  expect(await complaints(type, file.replace('USER', user))).toEqual([
+    expect.stringMatching(/\b2\b.*nested deeper than the limit of 100 levels/),
+  ]);
+});
+
 test.each(['$2a$', '$2b$', '$2y$', '{bcrypt}$2a$'])(
   'a %s hash logs in, and is replaced',
   async (kind) => {

@@ -106,7 +106,7 @@ test('a token enters the cache at its second sighting, and is frozen from the fi
 });
 
 test('claims that are nested as deeply as a token allows are accepted', async () => {
-  await knowing(tokenOf({ deep: JSON.parse('['.repeat(2900) + ']'.repeat(2900)) }));
+  await knowing(tokenOf({ deep: JSON.parse('['.repeat(99) + ']'.repeat(99)) }));
 });
 
 test.each([

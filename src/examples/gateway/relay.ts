@@ -5,6 +5,7 @@ import { anyToken } from '../../http/access.js';
 import type { Route } from '../../http/route.js';
 import { isJsonObject, type JsonObject } from '../../jwt/decode.js';
 import { fetchWithin, type Answer } from '../../platform/fetch.js';
+import { parseAnswer } from '../../platform/json.js';
 
 const LIMITS = { timeoutMs: 5000, maxBytes: 2 * 1024 * 1024 };
 const RELAYED_HEADERS = ['Content-Type', 'WWW-Authenticate', 'Retry-After', 'Allow'];
@@ -34,7 +35,7 @@ export async function callService(
     };
     const answer = await fetchWithin(LIMITS, url, { method, headers, body: JSON.stringify(body) });
     if (answer.status === 204) return answer;
-    const parsed: unknown = JSON.parse(answer.text);
+    const parsed = parseAnswer(answer.text);
     if (isJsonObject(parsed) && (answer.status < 300 || parsed.reason))
       return { ...answer, body: parsed };
     throw new Error(`It answered ${answer.status}, and not in our form`);

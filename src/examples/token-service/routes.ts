@@ -8,6 +8,7 @@ import { decodeUnverified, MAX_TOKEN_BYTES } from '../../jwt/decode.js';
 import { fits, importKey, KeyError, type Key } from '../../jwt/keys.js';
 import { sign } from '../../jwt/sign.js';
 import { createVerifier } from '../../jwt/verify.js';
+import { isTooDeep, TOO_DEEP, tryParseJson } from '../../platform/json.js';
 import type { Services } from '../../services.js';
 
 const EXAMPLE_SECRET = 'an example secret that protects nothing';
@@ -15,14 +16,10 @@ const EXAMPLE_SECRET = 'an example secret that protects nothing';
 const Claims = z.record(z.string(), z.unknown(), 'This must be a JSON object.');
 
 /** In a form, the claims are JSON in a text field. */
-function parseIfText(value: unknown): unknown {
-  try {
-    // Written and read again, so that nesting too deep to write fails here.
-    return JSON.parse(JSON.stringify(typeof value === 'string' ? JSON.parse(value) : value));
-  } catch {
-    return null;
-  }
-}
+const SentClaims = z.preprocess(
+  (value) => (typeof value === 'string' ? (tryParseJson(value) ?? null) : value),
+  Claims.refine((claims) => !isTooDeep(claims), `This is ${TOO_DEEP}.`),
+);
 
 const keyFields = {
   symkey: z.string().optional().meta({ description: 'A secret.', example: EXAMPLE_SECRET }),
@@ -72,7 +69,7 @@ export function tokenServiceRoutes({ config, clock }: Services): Route[] {
         limit,
         accepts: ['json', 'multipart'],
         body: z
-          .strictObject({ claims: z.preprocess(parseIfText, Claims), ...keyFields })
+          .strictObject({ claims: SentClaims, ...keyFields })
           .meta({ example: { claims: { sub: 'bob' }, symkey: EXAMPLE_SECRET } }),
         returns: z.string(),
       },

@@ -1,14 +1,12 @@
 import { isJsonObject } from '../../jwt/decode.js';
+import { isTooDeep, TOO_DEEP, tryParseJson } from '../../platform/json.js';
 import { countLines, NEWLINE, type Format, type Row } from './format.js';
 
 function rowOf(text: string, line: number): Row {
-  try {
-    const value: unknown = JSON.parse(text);
-    if (isJsonObject(value)) return { line, cells: Object.entries(value) };
-  } catch {
-    // The parser's message would quote the text, and a hash with it.
-  }
-  return { line, problem: 'This is not a JSON object.' };
+  const value = tryParseJson(text);
+  if (!isJsonObject(value)) return { line, problem: 'This is not a JSON object.' };
+  if (isTooDeep(value)) return { line, problem: `This is ${TOO_DEEP}.` };
+  return { line, cells: Object.entries(value) };
 }
 
 export const jsonLines: Format = {

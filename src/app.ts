@@ -29,7 +29,7 @@ import { cors } from './http/cors.js';
 import { mountErrorsLast, requireReadableUrl } from './http/error-handler.js';
 import { securityHeaders } from './http/headers.js';
 import { mountRoutes } from './http/mount.js';
-import { prefixGuards, resolveRoutes, tagged, type Entry } from './http/prefix.js';
+import { guardPages, guardPlainRoutes, resolveRoutes, tagged, type Entry } from './http/prefix.js';
 import { requestLog } from './http/request-log.js';
 import type { Route } from './http/route.js';
 import { createServices, type Overrides, type Services } from './services.js';
@@ -82,12 +82,15 @@ export async function createApp(config: Config, options: AppOptions = {}): Promi
   mountErrorsLast(app, routes);
   app.use(metrics.measure);
   app.use(requestLog(services.log), securityHeaders(), cors(config), requireReadableUrl);
+  app.use(guardPages(entries, services.authenticate));
   if (config.DOCS_ENABLED) mountDocs(app, routes, config);
   mountLinkPages(app);
   mountPages(app);
   mountRoutes(app, routes, services);
   app.use('/oauth', oauthErrors);
-  app.use(readJsonAround(wall(services.authenticate, config.PUBLIC_PATHS), prefixGuards(entries)));
+  app.use(
+    readJsonAround(wall(services.authenticate, config.PUBLIC_PATHS), guardPlainRoutes(entries)),
+  );
   // Plain Express goes here: app.get('/reports', authorize('ADMIN'), (req, res) => …)
 
   return { app, services, routes, close: await startBackgroundWork(services) };

@@ -13,11 +13,20 @@ export interface AuthenticateOptions {
   toCaller?: ToCaller;
 }
 
+const kept = new WeakSet<Request>();
+
+/**
+ * For a guard that has authenticated ahead of code that will do so too: that next call gets the
+ * same caller. Any later call checks afresh, so that a long request can notice a logout.
+ */
+export const keepCaller = (req: Request): void => void kept.add(req);
+
 /** The result finds the caller of a request and sets `req.caller`, or throws. */
 export function createAuthenticate(options: AuthenticateOptions): Authenticate {
   const { authenticators, whenMissing, toCaller } = options;
 
   return async (req) => {
+    if (kept.delete(req)) return req.caller;
     for (const authenticator of authenticators) {
       const caller = await authenticator(req);
       if (caller) return (req.caller = toCaller ? await toCaller(caller, req) : caller);

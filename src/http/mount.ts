@@ -1,7 +1,7 @@
 import type { IRouter, Request, RequestHandler } from 'express';
 import type { z } from 'zod';
 import { invalidFields, Refusal, SetupError, type FieldError } from '../errors.js';
-import type { Authenticate } from '../guards/wall.js';
+import { keepCaller, type Authenticate } from '../guards/wall.js';
 import { readBody } from './body.js';
 import type { Limiter } from './limiter.js';
 import { chargeRoute } from './rate-limit.js';
@@ -35,14 +35,16 @@ export function mountRoutes(router: IRouter, routes: Route[], gatekeepers: Gatek
 }
 
 function handlerOf(route: Route, { authenticate, limiter }: Gatekeepers): RequestHandler {
-  const { access, limit, returns } = route;
+  const { limit, returns } = route;
 
   return async (req, res) => {
     // The body first, or a client could hold it back until its token is revoked, and still act.
     const reading = route.body && readBody(req, res, route.accepts);
     if (reading) await reading.catch(() => {});
 
+    const access = route.accessFor?.(req) ?? route.access;
     const caller = access === 'public' ? undefined : await authenticate(req);
+    if (caller && route.takesToken) keepCaller(req);
     if (limit) await chargeRoute(limiter, limit, req);
     const grant = caller && access !== 'public' && (await access.check(caller, req));
     const { params, query, body } = validate(route, req, reading && (await reading));

@@ -8,7 +8,7 @@ import type { BodyType } from './body.js';
 import type { RouteLimit } from './rate-limit.js';
 
 export type Method = 'get' | 'post' | 'put' | 'patch' | 'delete';
-type Access = 'public' | Rule;
+export type Access = 'public' | Rule;
 
 /** Everything about a route but its work. Validation, access, types and OpenAPI follow from it. */
 export interface Declaration<
@@ -34,7 +34,7 @@ export interface Declaration<
   returns?: Returns;
   /** The reasons that the handler itself may throw, for the docs. */
   refuses?: Reason[];
-  /** For the docs: a public route whose handler makes use of a token if there is one. */
+  /** A public route whose handler authenticates by itself, if there is a token. */
   takesToken?: boolean;
   /** For the docs: the body of its errors, where a standard demands another than ours. */
   errors?: z.ZodType;
@@ -64,6 +64,8 @@ export interface Route extends Declaration {
   path: string;
   /** The heading that it stands under in the docs. */
   tag?: string;
+  /** `access`, and the rules of the guarded prefixes that this request's URL is under. */
+  accessFor?(req: Request): Access;
   handle(input: Input): unknown;
 }
 

@@ -13,12 +13,13 @@ export interface Message {
 
 export type SendMail = (message: Message) => Promise<void>;
 
-// Together well under the time for which the outbox leaves a mail to the instance that took it.
 const TIMEOUTS = {
   dnsTimeout: 5000,
   connectionTimeout: 5000,
   greetingTimeout: 10_000,
-  socketTimeout: 15_000,
+  // A server may scan a mail for this long before it says that it took it (RFC 5321, 4.5.3.2.6).
+  // To give up sooner and try again would deliver the mail twice.
+  socketTimeout: 10 * 60_000,
 };
 
 /** To SMTP_URL, or else into MAIL_DIR as .eml files. */

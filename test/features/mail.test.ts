@@ -85,6 +85,64 @@ describe('through SMTP', () => {
     await Promise.all([app.mail(), twin.mail()]);
     expect(smtp.inbox.map(({ to }) => to).sort()).toEqual(addresses.slice(1));
   });
+
+  const failure = () =>
+    eventually(() => {
+      const line = app.logs.find(({ msg }) => msg?.startsWith('A mail was not sent'));
+      expect(line).toBeDefined();
+      return line.msg;
+    });
+
+  test.each([
+    '554 5.7.1 Relay access denied',
+    '530 5.7.0 Authentication required',
+    '553 5.1.8 Sender address rejected: Domain not found',
+    '550 relay not permitted',
+    '450 4.2.0 Greylisted',
+  ])('a mail that is answered "%s" comes once that is mended', async (answer) => {
+    const answers = [answer];
+    const smtp = await startSmtp(0, { refuse: () => answers.pop() });
+    app = await startApp({ SMTP_URL: smtp.url });
+    await app.post('/auth/register', { email, password }).expect(201);
+    expect(await failure()).toBe('A mail was not sent, and will be tried again.');
+    expect(await app.db.ticket.count()).toBe(0);
+    app.clock.advance(300);
+    await verify(await smtp.next()).expect(204);
+  });
+
+  test.each(['550 5.1.1 User unknown in relay recipient table', '556 5.1.10 Null MX'])(
+    'a mail that is answered "%s" is dropped',
+    async (answer) => {
+      const smtp = await startSmtp(0, { refuse: () => answer });
+      app = await startApp({ SMTP_URL: smtp.url });
+      await app.post('/auth/register', { email, password }).expect(201);
+      expect(await failure()).toBe('A mail was not sent, and is dropped.');
+    },
+  );
+
+  test('a link works although the server hung up without saying that it took the mail', async () => {
+    let copies = 0;
+    const smtp = await startSmtp(0, { confirm: (_mail, hangUp) => copies++ === 0 && hangUp() });
+    app = await startApp({ SMTP_URL: smtp.url });
+    await app.post('/auth/register', { email, password }).expect(201);
+    await failure();
+    app.clock.advance(300);
+    await app.mail();
+    expect(smtp.inbox).toHaveLength(2);
+    await verify(smtp.inbox[0]).expect(204);
+  });
+
+  test('a mail that the server is slow to take holds up no other', async () => {
+    let release;
+    const released = new Promise((resolve) => (release = resolve));
+    const smtp = await startSmtp(0, { confirm: ({ to }) => to === email && released });
+    app = await startApp({ SMTP_URL: smtp.url });
+    await app.post('/auth/register', { email, password }).expect(201);
+    await smtp.next();
+    await app.post('/auth/register', { email: 'bob@example.com', password }).expect(201);
+    expect((await smtp.next().finally(release)).to).toBe('bob@example.com');
+    expect(app.logs.filter(({ mail }) => mail)).toEqual([]);
+  });
 });
 
 describe('links', () => {
@@ -123,7 +181,10 @@ describe('links', () => {
 
   test('an unknown, a disabled and a verified address get the same answer, and no mail', async () => {
     await verify(welcome);
-    await app.signUp({ email: 'off@example.com', disabled: true }).catch(() => app.mail());
+    const off = await app.signUp({ email: 'off@example.com' });
+    await app.mail();
+    await app.db.user.update({ where: { id: off.id }, data: { disabled: true } });
+    await app.post('/auth/email/resend', { email: off.email }).expect(202, '');
     await app.post('/auth/email/resend', { email }).expect(202, '');
     for (const to of ['nobody', 'off'])
       await app.post('/auth/password/forgot', { email: `${to}@example.com` }).expect(202, '');
@@ -196,6 +257,19 @@ describe('links', () => {
     await app.signUp({ email });
     await reset(link).expect(badLink);
   });
+});
+
+test.each([
+  ['/#/reset', '/?token=TOKEN#/reset?token=TOKEN'],
+  ['/?a=1#!/reset?lang=en', '/?a=1&token=TOKEN#!/reset?lang=en&token=TOKEN'],
+  ['/reset#form', '/reset?token=TOKEN#form'],
+])('a link to the page %s is %s', async (page, expected) => {
+  const origin = 'https://app.example.com';
+  app = await startApp({ VERIFY_EMAIL_URL: origin + page, RESET_PASSWORD_URL: origin + page });
+  await app.signUp({ email });
+  await app.post('/auth/password/forgot', { email }).expect(202);
+  const links = (await app.mail()).map(({ link, token }) => link.replaceAll(token, 'TOKEN'));
+  expect(links).toEqual([origin + expected, origin + expected]);
 });
 
 test('a name stays text, and links can lead to a front end of your own', async () => {

@@ -25,17 +25,25 @@ export async function readMail(services) {
   return Promise.all(sources.map(parseMail));
 }
 
-/** A real SMTP server. It refuses the recipient gone@example.com for good. */
-export async function startSmtp(port = 0) {
+/**
+ * A real SMTP server. It refuses the recipient gone@example.com for good, and any for which
+ * `refuse(address)` gives an answer. It says that it took a mail once `confirm(mail, hangUp)` is done.
+ */
+export async function startSmtp(port = 0, { refuse, confirm } = {}) {
   const inbox = [];
+  const hangUp = () => server.connections.forEach((connection) => connection.close());
   const server = new SMTPServer({
     authOptional: true,
     disabledCommands: ['STARTTLS'],
     disableReverseLookup: true,
-    onRcptTo: ({ address }, _session, done) =>
-      done(address === 'gone@example.com' ? new Error('No such mailbox') : null),
+    onRcptTo({ address }, _session, done) {
+      const answer = address === 'gone@example.com' ? '550 No such mailbox' : refuse?.(address);
+      done(answer && Object.assign(new Error(answer.slice(4)), { responseCode: parseInt(answer) }));
+    },
     onData: (stream, _session, done) =>
-      parseMail(stream).then((mail) => (inbox.push(mail), done()), done),
+      parseMail(stream)
+        .then((mail) => (inbox.push(mail), confirm?.(mail, hangUp)))
+        .then(() => done(), done),
   });
   await new Promise((resolve) => server.listen(port, '127.0.0.1', resolve));
   afterTest(() => new Promise((resolve) => server.close(resolve)));

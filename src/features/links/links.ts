@@ -14,6 +14,22 @@ export type LinkPurpose = keyof typeof LINK_TTL_HOURS;
 export const isLinkPurpose = (kind: string): kind is LinkPurpose =>
   Object.hasOwn(LINK_TTL_HOURS, kind);
 
+/**
+ * The token goes in the query. A hash router, as in `/#/reset`, sees only the fragment, so there it
+ * goes in both: the page may read either.
+ */
+export function linkTo(page: string, token: string): string {
+  const url = new URL(page);
+  url.searchParams.set('token', token);
+  const [, route, query] = /^(#[/!][^?]*)\??(.*)/.exec(url.hash) ?? [];
+  if (route) {
+    const params = new URLSearchParams(query);
+    params.set('token', token);
+    url.hash = `${route}?${params.toString()}`;
+  }
+  return url.href;
+}
+
 const invalidLink = (): Refusal =>
   new Refusal(
     'invalid_link_token',

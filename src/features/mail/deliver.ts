@@ -1,32 +1,43 @@
-import { codeOf } from '../../errors.js';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { addSeconds } from '../../platform/clock.js';
 import type { Mail, Transaction, User } from '../../platform/database.js';
 import type { Message } from '../../platform/mailer.js';
+import { repeat } from '../../platform/repeat.js';
 import { hashSecret } from '../../platform/secrets.js';
 import type { Services } from '../../services.js';
 import { lockUser } from '../accounts/lock.js';
-import { isLinkPurpose, LINK_TTL_HOURS, type LinkPurpose } from '../links/links.js';
+import { isLinkPurpose, LINK_TTL_HOURS, linkTo, type LinkPurpose } from '../links/links.js';
 import { issueTicket } from '../links/tickets.js';
 import { mayHavePassword } from '../passwords/allowed.js';
 import { compose } from './messages.js';
+import { isBadRecipient, mayHaveArrived } from './rejection.js';
 
 const AT_ONCE = 5;
+const LOOK_AGAIN_MS = 500;
 const LEASE_SECONDS = 120;
+const RENEW_LEASE_MS = 10_000;
 const MAX_PAUSE_SECONDS = 300;
 const GIVE_UP_SECONDS = 3 * 86_400;
 
-/** Sends what is due. Each mail goes out from one instance, and twice only after a crash. */
+/** Sends what is due. A mail goes out twice only if the server's answer to it was lost. */
 export async function deliverMail(services: Services, stopping?: AbortSignal): Promise<void> {
   const { db, clock } = services;
+  const sending = new Map<string, Promise<void>>();
   while (!stopping?.aborted) {
     const due = await db.mail.findMany({
-      where: { sendAt: { lte: clock() } },
+      where: { sendAt: { lte: clock() }, id: { notIn: [...sending.keys()] } },
       orderBy: { sendAt: 'asc' },
-      take: AT_ONCE,
+      take: AT_ONCE - sending.size,
     });
-    if (due.length === 0) return;
-    await Promise.all(due.map((mail) => deliver(services, mail)));
+    for (const mail of due) {
+      const sent = deliver(services, mail).finally(() => sending.delete(mail.id));
+      sending.set(mail.id, sent);
+    }
+    if (sending.size === 0) return;
+    // One mail can take minutes, and must not hold up those that are queued meanwhile.
+    await Promise.race([...sending.values(), sleep(LOOK_AGAIN_MS, undefined, { ref: false })]);
   }
+  await Promise.all(sending.values());
 }
 
 async function deliver(services: Services, mail: Mail): Promise<void> {
@@ -36,10 +47,11 @@ async function deliver(services: Services, mail: Mail): Promise<void> {
   if (!prepared) return;
 
   try {
-    await services.sendMail(prepared.message);
+    await sendUnderLease(services, mail, prepared.message);
   } catch (err) {
-    await db.ticket.deleteMany({ where: { hash: hashSecret(prepared.token) } });
-    const isHopeless = isRejected(err) || clock() > addSeconds(mail.createdAt, GIVE_UP_SECONDS);
+    if (!mayHaveArrived(err))
+      await db.ticket.deleteMany({ where: { hash: hashSecret(prepared.token) } });
+    const isHopeless = isBadRecipient(err) || clock() > addSeconds(mail.createdAt, GIVE_UP_SECONDS);
     log.warn(
       { err, mail: mail.id },
       `A mail was not sent, and ${isHopeless ? 'is dropped' : 'will be tried again'}.`,
@@ -50,11 +62,14 @@ async function deliver(services: Services, mail: Mail): Promise<void> {
   await db.mail.deleteMany({ where });
 }
 
-/** The server refused this recipient for good. A wrong password or sender is ours to mend. */
-const isRejected = (error: unknown): boolean =>
-  codeOf(error) === 'EENVELOPE' &&
-  Object(error).command === 'RCPT TO' &&
-  Object(error).responseCode >= 500;
+/** Keeps other instances from taking the mail for as long as the mail server needs. */
+async function sendUnderLease(services: Services, { id }: Mail, message: Message): Promise<void> {
+  const { db, clock, log } = services;
+  const stopRenewing = repeat('Renewing the lease on a mail', RENEW_LEASE_MS, log, () =>
+    db.mail.updateMany({ where: { id }, data: { sendAt: addSeconds(clock(), LEASE_SECONDS) } }),
+  );
+  await services.sendMail(message).finally(stopRenewing);
+}
 
 async function isWanted(
   services: Services,
@@ -94,7 +109,6 @@ async function claim(
     { purpose: kind, userId, subject: to, ttlSeconds: hours * 3600 },
     tx,
   );
-  const url = new URL(kind === 'reset' ? config.RESET_PASSWORD_URL : config.VERIFY_EMAIL_URL);
-  url.searchParams.set('token', token);
-  return { message: compose(kind, to, user.name, { url: url.href, hours }), token };
+  const page = kind === 'reset' ? config.RESET_PASSWORD_URL : config.VERIFY_EMAIL_URL;
+  return { message: compose(kind, to, user.name, { url: linkTo(page, token), hours }), token };
 }

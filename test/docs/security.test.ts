@@ -1,4 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
+import { basename } from 'node:path';
+import { PARTS, presentParts } from '../../scripts/remove/parts.js';
 
 const page = readFileSync('docs/security.md', 'utf8');
 
@@ -14,11 +16,18 @@ const namesIn = (path) =>
     ([, , name]) => name,
   );
 
+const removedParts = PARTS.filter((part) => !presentParts().includes(part));
+
+/** `npm run remove` deletes the tests that are named after a part, such as `totp+basic`. */
+const wasRemoved = ({ path }) =>
+  basename(path, '.test.ts')
+    .split('+')
+    .some((part) => removedParts.includes(part));
+
 test('each test that the security page names is exactly one test of its file', () => {
-  // A file is gone when its feature was removed.
-  const present = cited.filter(({ path }) => existsSync(path));
+  const present = cited.filter((citation) => !wasRemoved(citation));
   const isUnique = ({ path, piece }) =>
-    namesIn(path).filter((name) => name.includes(piece)).length === 1;
+    existsSync(path) && namesIn(path).filter((name) => name.includes(piece)).length === 1;
   expect(present).not.toEqual([]);
   expect(present.filter((citation) => !isUnique(citation))).toEqual([]);
 });

@@ -33,7 +33,7 @@ export function expectDocumented(method, url, response) {
   const isListed =
     !body.reason ||
     ANYWHERE.test(body.reason) ||
-    responses[status]?.description.includes(body.reason);
+    responses[status]?.description.includes(`\`${body.reason}\``);
   if (!isListed || (status < 400 && !responses[status])) {
     throw new Error(`openapi.yaml lacks ${status} ${body.reason ?? ''} for ${method} ${path}`);
   }

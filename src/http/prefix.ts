@@ -8,6 +8,7 @@ import type { Access, Route } from './route.js';
 
 export interface PrefixRule {
   prefix: string;
+  parts: string[];
   rule: Rule;
 }
 
@@ -18,7 +19,7 @@ export type Entry = Route | PrefixRule;
 export function guardPrefix(prefix: string, rule: Rule): PrefixRule {
   if (!/^(\/[\w.~-]+)+$/.test(prefix))
     throw new TypeError('A prefix is a plain path, such as /api/reports');
-  return { prefix, rule };
+  return { prefix, parts: partsOf(prefix), rule };
 }
 
 export const tagged = (tag: string, ...entries: Entry[][]): Entry[] =>
@@ -27,10 +28,13 @@ export const tagged = (tag: string, ...entries: Entry[][]): Entry[] =>
 const prefixRules = (entries: Entry[]): PrefixRule[] =>
   entries.filter((entry) => 'prefix' in entry);
 
-/** A path's parts, without the differences that a router or a file system may ignore. */
+/**
+ * A path's parts, without the differences that a router or a file system may ignore.
+ * Both changes of case are needed for signs such as the Kelvin sign and the long s.
+ */
 const partsOf = (path: string): string[] =>
   path
-    .normalize('NFKC')
+    .toLowerCase()
     .toUpperCase()
     .split(/[/\\]/)
     .filter((part) => part !== '' && part !== '.');
@@ -51,7 +55,7 @@ function rulesFor(req: Request, prefixes: PrefixRule[]): PrefixRule[] {
   const sentPath = req.url.replace(/^\w+:\/\/[^/?]*|\?.*/g, '') || '/';
   if (sentPath !== req.path) return prefixes;
   const path = partsOf(decodeURIComponent(sentPath));
-  return prefixes.filter(({ prefix }) => isUnder(partsOf(prefix), path));
+  return prefixes.filter(({ parts }) => isUnder(parts, path));
 }
 
 const withRule = (access: Access, { rule }: PrefixRule): Access =>

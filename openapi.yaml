@@ -2174,7 +2174,10 @@ paths:
       tags:
         - Second factor
       summary: Remove the second factor of a user who is locked out
-      description: Needs ADMIN.
+      description: |-
+        Ends the user's sessions, and tells them by mail.
+
+        Needs ADMIN.
       security:
         - token: []
         - oauth: []

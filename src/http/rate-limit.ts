@@ -1,6 +1,8 @@
 import type { Request, RequestHandler } from 'express';
+import { Refusal } from '../errors.js';
 import { gate } from '../guards/send-problem.js';
 import { rateLimited, type Limit, type Limiter } from './limiter.js';
+import { reservations } from './reservations.js';
 import { addressOf, networkOf } from './visit.js';
 
 /** Counted for each caller, or for each address where there is no caller. */
@@ -16,10 +18,43 @@ export async function chargeRoute(
   limit: RouteLimit,
   req: Request,
 ): Promise<void> {
-  const bucket = limit.bucket ?? routeNameOf(req);
-  const who = req.caller ? `caller:${req.caller.id}` : networkOf(addressOf(req));
-  const waitSeconds = await limiter(`route:${bucket}:${who}`, limit, limit.cost);
+  const waitSeconds = await limiter(keyOf(limit, req), limit, limit.cost);
   if (waitSeconds > 0) throw rateLimited(waitSeconds);
+}
+
+/** Gives back what an earlier request was charged. It never fails the request that calls it. */
+export async function refundRoute(
+  limiter: Limiter,
+  limit: RouteLimit,
+  req: Request,
+): Promise<void> {
+  await limiter(keyOf(limit, req), limit, -(limit.cost ?? 1)).catch(() => {});
+}
+
+/**
+ * For a public route that checks an answer, such as a code. Only a refused answer counts, so any
+ * number of people behind one address can give right ones.
+ */
+export function limitFailures(limiter: Limiter, limit: Omit<RouteLimit, 'cost'>) {
+  const reserve = reservations(limiter);
+  return async <T>(req: Request, check: () => Promise<T>): Promise<T> => {
+    const release = await reserve(keyOf(limit, req), limit);
+    let hasFailed = false;
+    try {
+      return await check();
+    } catch (error) {
+      // Neither an outage nor another limit says that the answer was wrong.
+      hasFailed = error instanceof Refusal && error.status < 500 && error.reason !== 'rate_limited';
+      throw error;
+    } finally {
+      await release(hasFailed);
+    }
+  };
+}
+
+function keyOf(limit: RouteLimit, req: Request): string {
+  const who = req.caller ? `caller:${req.caller.id}` : networkOf(addressOf(req));
+  return `route:${limit.bucket ?? routeNameOf(req)}:${who}`;
 }
 
 /** The pattern that was matched, since the path as it was sent has endless spellings. */

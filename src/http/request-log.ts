@@ -19,6 +19,7 @@ const pathOf = (req: Request): string =>
 /** Gives each request an id, keeping a proxy's, and writes one line when it is over. */
 export function requestLog(log: Log): RequestHandler {
   const isDebug = log.isLevelEnabled('debug');
+  let hasWarnedOfProxy = false;
 
   return (req, res, next) => {
     const startedMs = performance.now();
@@ -27,6 +28,13 @@ export function requestLog(log: Log): RequestHandler {
     // Read now: a closed socket has no address.
     const ip = addressOf(req);
     res.setHeader('X-Request-Id', requestId);
+
+    if (!hasWarnedOfProxy && req.get('X-Forwarded-For') && !req.app.get('trust proxy')) {
+      hasWarnedOfProxy = true;
+      log.warn(
+        'A request has X-Forwarded-For, but TRUST_PROXY is off. If a proxy is in front, set TRUST_PROXY, or all its clients share one rate limit.',
+      );
+    }
 
     res.on('close', () => {
       const { refusal } = res.locals;

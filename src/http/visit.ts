@@ -1,6 +1,7 @@
 import type { Request } from 'express';
 import ipaddr from 'ipaddr.js';
 import { isIPv4 } from 'node:net';
+import { Refusal } from '../errors.js';
 
 const MAX_USER_AGENT_LENGTH = 512;
 
@@ -11,6 +12,8 @@ export interface Visit {
   requestId?: string;
   /** The caller's `id`, if there is one. */
   actorId?: string;
+  /** Whether the client has closed its connection, so that nobody would read the answer. */
+  hasLeft?: () => boolean;
 }
 
 export function addressOf(req: Request): string | undefined {
@@ -32,4 +35,10 @@ export const visitOf = (req: Request): Visit => ({
   userAgent: req.get('User-Agent')?.slice(0, MAX_USER_AGENT_LENGTH),
   requestId: req.res?.get('X-Request-Id'),
   actorId: req.caller?.id,
+  hasLeft: () => req.socket.destroyed,
 });
+
+/** Call this before costly work that had to wait for its turn. */
+export function requireClientWaiting(hasLeft: Visit['hasLeft']): void {
+  if (hasLeft?.()) throw new Refusal('service_unavailable', 'The client left before its turn.');
+}

@@ -77,3 +77,18 @@ test('a closed registration, an unverified address and a disabling hold here too
   await app.db.user.updateMany({ data: { disabled: true } });
   await attempt().expect(refused(403, 'account_disabled'));
 });
+
+test('past 200 logins that wait for the delegate, more are shed', async () => {
+  let open;
+  const opened = new Promise((resolve) => (open = resolve));
+  delegate.answer = (req, res) => opened.then(() => json({}, 401)(req, res));
+  const credentials = { login: 'Ada', password, ip: '192.0.2.1' };
+  const logins = Array.from({ length: 201 }, () =>
+    app.services.checkCredentials(app.services, credentials).catch(({ reason }) => reason),
+  );
+  expect(await Promise.race(logins)).toBe('service_unavailable');
+  open();
+  expect(
+    (await Promise.all(logins)).filter((reason) => reason === 'service_unavailable'),
+  ).toHaveLength(1);
+});

@@ -71,3 +71,19 @@ test('a reset that first proves the address removes the passkeys of whoever regi
 
 test("no route shows or changes another user's passkey", () =>
   expectUntouched(app, ada, [passkey.id], () => app.signUp()));
+
+test('100 people behind one address log in at once, and only what goes wrong counts against it', async () => {
+  app = await app.restart({ RATE_LIMIT_ENABLED: 'true' });
+  passkey = await addPasskey(app, await app.signUp());
+  const answers = await times(100, () => passkey.answer());
+  expect(tally(await times(100, (i) => logIn(answers[i])))).toEqual({ 200: 100 });
+
+  expect(tally(await times(62, (i) => logIn(answers[i])))).toEqual({
+    invalid_credentials: 60,
+    rate_limited: 2,
+  });
+  expect(tally(await times(302, () => app.post('/auth/passkeys/login/options')))).toEqual({
+    200: 300,
+    rate_limited: 2,
+  });
+});

@@ -1,6 +1,7 @@
 import bcrypt from 'bcrypt';
+import { request } from 'node:http';
 import { createHasher } from '../../src/features/passwords/hasher.js';
-import { invalid, PASSWORD, refused, startApp, tally, times } from '../support/app.js';
+import { eventually, invalid, PASSWORD, refused, startApp, tally, times } from '../support/app.js';
 
 const email = 'ada@example.com';
 const storedHash = async (app) => (await app.db.user.findFirst()).passwordHash;
@@ -54,6 +55,80 @@ test('the queue for hashing is bounded, and serves again when it has drained', a
   expect(await hasher.verify('x', results[0])).toBe(true);
 });
 
+test('a password whose client has left by its turn is not hashed', async () => {
+  const hasher = createHasher(4, 2);
+  let hasLeft = false;
+  const jobs = [
+    hasher.hash('x'),
+    hasher.hash('x', () => hasLeft),
+    hasher.verify('x', null, () => hasLeft),
+  ];
+  hasLeft = true;
+  const results = await Promise.allSettled(jobs);
+  expect(results.map(({ status }) => status)).toEqual(['fulfilled', 'rejected', 'rejected']);
+  expect(hasher.queued()).toBe(0);
+});
+
+describe('a flood of logins', () => {
+  let app, open, started, finished;
+  beforeEach(async () => {
+    app = await startApp({ TRUST_PROXY: '1' });
+    await app.signUp({ email });
+    await app.signUp({ username: 'bob' });
+
+    // Ada's password waits in front of the hasher until the test opens the way.
+    const { hasher, checkCredentials } = app.services;
+    const { verify } = hasher;
+    const held = await app.db.user.findUnique({ where: { email } });
+    const opened = new Promise((resolve) => (open = resolve));
+    hasher.verify = async (...args) => {
+      if (args[1] === held.passwordHash) await opened;
+      return verify(...args);
+    };
+    [started, finished] = [0, 0];
+    app.services.checkCredentials = (...args) => {
+      started++;
+      return checkCredentials(...args).finally(() => finished++);
+    };
+  });
+
+  test.each([
+    ['from one address', () => '192.0.2.1', 503],
+    ['for one account', (i) => `192.0.2.${i}`, 200],
+  ])(
+    '%s is shed past what the hasher may queue, and others get in',
+    async (_what, address, neighbour) => {
+      app.services.hasher.maxQueued = 20;
+      const flood = times(50, (i) => attempt(app.from(address(i)), PASSWORD));
+      try {
+        await eventually(() => expect([started, finished]).toEqual([50, 30]), 10_000);
+        await attempt(app.from('198.51.100.1'), PASSWORD, 'bob').expect(200);
+        await attempt(app.from('192.0.2.1'), PASSWORD, 'bob').expect(neighbour);
+      } finally {
+        open();
+      }
+      expect(tally(await flood)).toEqual({ 200: 20, service_unavailable: 30 });
+      await attempt(app.from('192.0.2.1'), PASSWORD).expect(200);
+    },
+  );
+
+  test('is neither checked nor counted once its clients have left', async () => {
+    const headers = { 'Content-Type': 'application/json' };
+    const clients = await times(30, () =>
+      request(`${app.url}/auth/login`, { method: 'POST', headers })
+        .on('error', () => {})
+        .end(JSON.stringify({ email, password: 'guess' })),
+    );
+    await eventually(() => expect(started).toBe(30));
+    for (const client of clients) client.destroy();
+    await eventually(() => expect(app.logs.filter(({ aborted }) => aborted)).toHaveLength(30));
+    open();
+    await eventually(() => expect(finished).toBe(30));
+    expect(await app.db.auditEvent.count({ where: { event: 'login_failed' } })).toBe(0);
+    await attempt(app, PASSWORD).expect(200);
+  });
+});
+
 describe('guessing', () => {
   let app;
   beforeEach(async () => {
@@ -101,6 +176,45 @@ describe('guessing', () => {
     expect(
       tally(await times(11, (i) => attempt(app.from(`192.0.2.${i}`), 'guess'))).rate_limited,
     ).toBe(1);
+  });
+
+  test('X-Forwarded-For is warned of once, and only without TRUST_PROXY', async () => {
+    const warnings = () => app.logs.filter(({ msg }) => msg?.includes('TRUST_PROXY'));
+    await app.from('192.0.2.1').get('/health');
+    expect(warnings()).toEqual([]);
+    app = await app.restart({ TRUST_PROXY: 'false' });
+    await app.get('/health');
+    expect(warnings()).toEqual([]);
+    await times(3, () => app.from('192.0.2.1').get('/health'));
+    expect(warnings()).toHaveLength(1);
+  });
+
+  async function resetPassword(client) {
+    await app.post('/auth/password/forgot', { email }).expect(202);
+    const { token } = (await app.mail()).find(({ link }) => link.includes('reset'));
+    await client.post('/auth/password/reset', { token, newPassword: PASSWORD }).expect(204);
+  }
+
+  test("a reset lifts the account's locks at every address, also on another instance", async () => {
+    const twin = await app.twin();
+    const [laptop, elsewhere] = [twin.from('192.0.2.0'), twin.from('198.51.100.1')];
+    await times(50, (i) => attempt(twin.from(`192.0.2.${i % 5}`), 'guess'));
+    for (const client of [laptop, elsewhere]) await attempt(client, PASSWORD).expect(429);
+    await resetPassword(app.from('203.0.113.1'));
+    for (const client of [laptop, elsewhere]) await attempt(client, PASSWORD).expect(200);
+    expect(tally(await times(11, () => attempt(laptop, 'guess'))).rate_limited).toBe(1);
+  });
+
+  test('a reset gives its address no further guesses at other accounts', async () => {
+    await times(100, (i) => attempt(app, 'guess', `user${i}`));
+    await resetPassword(app);
+    await attempt(app, 'guess', 'another').expect(refused(429, 'rate_limited'));
+  });
+
+  test('only bad reset links count against an address', async () => {
+    await resetPassword(app);
+    const reset = () => app.post('/auth/password/reset', { token: 'bad', newPassword: PASSWORD });
+    expect(tally(await times(61, reset))).toEqual({ invalid_link_token: 60, rate_limited: 1 });
   });
 
   test('one address cannot try one password on many accounts', async () => {

@@ -125,6 +125,69 @@ test('its owner removes it with the password and a code, and an admin on the rec
   });
 });
 
+test("an admin's removal lifts the lock on codes, ends the sessions and tells the user", async () => {
+  const admin = await app.signUpAdmin();
+  await app.mail();
+  const mfaToken = await firstStep();
+  expect(tally(await times(11, () => verify(mfaToken, 'wrong'))).rate_limited).toBe(1);
+
+  await admin.delete(`/admin/users/${ada.id}/mfa`).expect(204);
+  await ada.get('/auth/check').expect(refused(401, 'jwt_revoked'));
+  await app.post('/auth/refresh', { refreshToken: ada.refreshToken }).expect(401);
+  expect(await app.mail()).toMatchObject([
+    { to: ada.email, subject: 'Your second factor was removed' },
+  ]);
+
+  const again = await app.logIn(ada.email);
+  await admin.delete(`/admin/users/${ada.id}/mfa`).expect(refused(404, 'not_found'));
+  expect(await app.mail()).toEqual([]);
+  totp = await enableTotp(app, again);
+  await verify(await firstStep(), totp.next()).expect(200);
+});
+
+test('a reset of the password gives no further guesses at the code', async () => {
+  const mfaToken = await firstStep();
+  await times(10, () => verify(mfaToken, 'wrong'));
+  await resetPassword();
+  await verify(await firstStep(), totp.next()).expect(refused(429, 'rate_limited'));
+});
+
+test('right codes do not count against an address, and wrong ones do', async () => {
+  const code = totp.next();
+  for (let i = 0; i < 65; i++) {
+    await verify(await firstStep(), code).expect(200);
+    // Makes the code good again with no time passing, since time would refill the limit.
+    await app.db.totpFactor.updateMany({ data: { lastStep: 0 } });
+  }
+  expect(tally(await times(62, () => verify('made up', '123456')))).toEqual({
+    invalid_credentials: 60,
+    rate_limited: 2,
+  });
+});
+
+test('a code works as keyboards and word processors spell it', async () => {
+  const shifted = (code, from, to) =>
+    String.fromCodePoint(...[...code].map((sign) => sign.codePointAt(0) - from + to));
+  // Full-width, Arabic, Persian, Devanagari, Thai and mathematical digits.
+  for (const zero of [0xff10, 0x660, 0x6f0, 0x966, 0xe50, 0x1d7f6])
+    await verify(await firstStep(), shifted(totp.next(), 0x30, zero)).expect(200);
+  await verify(await firstStep(), `\u202a${totp.next().replace(/.../, '$&\u202f')}\u202c\n`).expect(
+    200,
+  );
+
+  const spellings = [
+    ...[...'\u2011\u2013\u2212\u00ad\u30fc\u200b'].map(
+      (dash) => (code) => code.replaceAll('-', dash),
+    ),
+    (code) => shifted(code, 0x21, 0xff01),
+    (code) => code.toLocaleUpperCase('tr'),
+    (code) => `“${code}”.`,
+  ];
+  for (const [i, spell] of spellings.entries())
+    await verify(await firstStep(), spell(totp.recoveryCodes[i])).expect(200);
+  await verify(await firstStep(), '\u2011').expect(wrongCode);
+});
+
 test('the secret is stored encrypted and the codes hashed, and they follow a new ENCRYPTION_KEY', async () => {
   const stored = JSON.stringify(
     await app.db.totpFactor.findMany({ include: { recoveryCodes: true } }),

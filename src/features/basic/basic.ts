@@ -35,10 +35,11 @@ export function basic(services: Services): Authenticator {
 
   async function isStillGood({ user, until }: Checked, { ip }: Credentials): Promise<boolean> {
     if (clock() >= until) return false;
+    const { id, passwordHash, sessionEpoch, updatedAt, role, disabled } = user;
+    const where = { id, passwordHash, sessionEpoch, updatedAt, role, disabled };
+    if ((await db.user.count({ where })) === 0) return false;
     // Or the cache would tell a right guess from the wrong ones that are being turned away.
-    await services.limitGuesses({ account: user.id, ip }, async () => true);
-    const { id, sessionEpoch, updatedAt, role, disabled } = user;
-    return (await db.user.count({ where: { id, sessionEpoch, updatedAt, role, disabled } })) === 1;
+    return services.limitGuesses({ account: id, ip, passwordHash }, async () => true);
   }
 
   async function userOf(attempt: Credentials): Promise<User> {

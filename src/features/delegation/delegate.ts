@@ -11,6 +11,7 @@ import { updateUser } from '../admin/update-user.js';
 import { checkGuess, type CredentialCheck, type Credentials } from '../passwords/check.js';
 
 const LIMITS = { timeoutMs: 5000, maxBytes: 64 * 1024 };
+const MAX_LOGINS_AT_ONCE = 200;
 
 const Identity = z.object({
   id: z.union([text(255), z.int().transform(String)]),
@@ -78,7 +79,14 @@ export function delegatedCheck(url: string | undefined): CredentialCheck | undef
   return async (services, attempt) => {
     const login = normalizeLogin(attempt.login);
     const known = await services.db.delegatedUser.findFirst({ where: { login } });
-    const identity = await checkGuess(services, attempt, known?.userId, () => ask(url, attempt));
+    const account = known && { id: known.userId };
+    const identity = await checkGuess(
+      services,
+      attempt,
+      account,
+      () => ask(url, attempt),
+      MAX_LOGINS_AT_ONCE,
+    );
     const user = await linkedUser(services, identity, attempt);
     const { role } = identity;
     return role && role !== user.role ? updateUser(services, user.id, { role }, attempt) : user;

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { Refusal } from '../../errors.js';
+import { limitFailures, refundRoute } from '../../http/rate-limit.js';
 import { del, get, patch, post, type Route } from '../../http/route.js';
 import { pageOf, PageQuery, paginate, text, Timestamp } from '../../http/schemas.js';
 import { visitOf } from '../../http/visit.js';
@@ -35,10 +36,14 @@ const Options = z
   .meta({ type: 'object', description: "For the browser's `navigator.credentials`, as JSON." });
 const Name = text(100).meta({ example: 'Laptop' });
 
+// Each challenge is a row in the database, so they are limited. A right answer gives its one back.
+const OPEN_CHALLENGES = { burst: 300, perMinute: 20, bucket: 'passkey-challenges' };
+
 export function passkeyRoutes(services: Services): Route[] {
-  const { db, config } = services;
+  const { db, config, limiter } = services;
   const access = storedUser(db);
   const limit = { burst: 60, perMinute: 20, bucket: 'passkeys' };
+  const limitWrongAnswers = limitFailures(limiter, limit);
 
   return [
     get(
@@ -82,7 +87,12 @@ export function passkeyRoutes(services: Services): Route[] {
 
     post(
       '/auth/passkeys/login/options',
-      { summary: 'Start a login with a passkey', access: 'public', limit, returns: Options },
+      {
+        summary: 'Start a login with a passkey',
+        access: 'public',
+        limit: OPEN_CHALLENGES,
+        returns: Options,
+      },
       () => loginOptions(services),
     ),
 
@@ -91,18 +101,20 @@ export function passkeyRoutes(services: Services): Route[] {
       {
         summary: 'Log in with a passkey',
         access: 'public',
-        limit,
         body: z.strictObject({
           credential: Assertion,
           useCookie: UseCookie,
           tenant: TenantName.optional(),
         }),
         returns: Login,
-        refuses: ['invalid_credentials', 'mfa_required', ...ADMISSION_REASONS],
+        refuses: ['invalid_credentials', 'mfa_required', ...ADMISSION_REASONS, 'rate_limited'],
       },
       async ({ body: { credential, ...asked }, req, res }) => {
         if (asked.useCookie) requireAllowedOrigin(config, req);
-        const { user, isMultiFactor } = await checkPasskey(services, credential, visitOf(req));
+        const { user, isMultiFactor } = await limitWrongAnswers(req, () =>
+          checkPasskey(services, credential, visitOf(req)),
+        );
+        await refundRoute(limiter, OPEN_CHALLENGES, req);
         const request = { ...asked, ...visitOf(req), isInteractive: true, isMultiFactor };
         await admit(services, user, request);
         const login = await startSession(services, user, request);

@@ -15,7 +15,7 @@ export async function changePassword(
   { password, sessionId }: { password: string; sessionId?: string },
   visit: Visit,
 ): Promise<void> {
-  const passwordHash = await services.hasher.hash(password);
+  const passwordHash = await services.hasher.hash(password, visit.hasLeft);
   await endingSessions(services, async (tx, endSessions) => {
     await lockUnchanged(tx, user);
     if (!(await mayHavePassword(services, tx, user.id)))
@@ -38,7 +38,7 @@ export async function resetPassword(
 ): Promise<void> {
   // Looked up first, so that a made-up token costs no hashing.
   const link = await requireLink(services, token, 'reset');
-  const passwordHash = await services.hasher.hash(password);
+  const passwordHash = await services.hasher.hash(password, visit.hasLeft);
   await endingSessions(services, async (tx, endSessions) => {
     const user = await spendLink(tx, link);
     const data = { passwordHash, emailVerified: true, updatedAt: services.clock() };

@@ -22,13 +22,16 @@ export const invalidCredentials = (): Refusal =>
 export async function checkGuess<T>(
   services: Services,
   attempt: Credentials,
-  userId: string | undefined,
+  user: { id: string; passwordHash?: string | null } | null,
   check: () => Promise<T | undefined>,
+  maxAtOnce = services.hasher.maxQueued,
 ): Promise<T> {
-  const account = userId ?? `name:${normalizeLogin(attempt.login)}`;
-  const found = await services.limitGuesses({ account, ip: attempt.ip }, check);
+  const { ip, hasLeft } = attempt;
+  const account = user?.id ?? `name:${normalizeLogin(attempt.login)}`;
+  const guesser = { account, ip, passwordHash: user?.passwordHash };
+  const found = await services.limitGuesses(guesser, check, { maxAtOnce, hasLeft });
   if (found) return found;
-  await audit(services, 'login_failed', attempt, userId);
+  await audit(services, 'login_failed', attempt, user?.id);
   throw invalidCredentials();
 }
 
@@ -36,8 +39,10 @@ export const checkLocalPassword: CredentialCheck = async (services, attempt) => 
   const { db, hasher } = services;
   const named = await findUserByLogin(db, normalizeLogin(attempt.login));
   const passwordHash = named?.passwordHash ?? null;
-  const user = await checkGuess(services, attempt, named?.id, async () =>
-    (await hasher.verify(attempt.password, passwordHash)) && named ? named : undefined,
+  const user = await checkGuess(services, attempt, named, async () =>
+    (await hasher.verify(attempt.password, passwordHash, attempt.hasLeft)) && named
+      ? named
+      : undefined,
   );
 
   if (passwordHash && hasher.isOutdated(passwordHash)) {

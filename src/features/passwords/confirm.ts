@@ -1,6 +1,6 @@
 import type { Request } from 'express';
 import { invalidFields, Refusal, type Reason } from '../../errors.js';
-import { addressOf, visitOf } from '../../http/visit.js';
+import { visitOf } from '../../http/visit.js';
 import { addSeconds } from '../../platform/clock.js';
 import type { User } from '../../platform/database.js';
 import type { Services } from '../../services.js';
@@ -25,9 +25,14 @@ export async function confirmIdentity(
   const { db, clock, hasher, limitGuesses } = services;
   if (user.passwordHash) {
     if (!password) throw invalidFields([{ path: field, message: 'This field is required.' }]);
-    const guesser = { account: user.id, ip: addressOf(req) };
-    if (await limitGuesses(guesser, () => hasher.verify(password, user.passwordHash))) return;
-    await audit(services, 'confirmation_failed', visitOf(req), user.id);
+    const visit = visitOf(req);
+    const isRight = await limitGuesses(
+      { account: user.id, ip: visit.ip, passwordHash: user.passwordHash },
+      () => hasher.verify(password, user.passwordHash, visit.hasLeft),
+      { maxAtOnce: hasher.maxQueued, hasLeft: visit.hasLeft },
+    );
+    if (isRight) return;
+    await audit(services, 'confirmation_failed', visit, user.id);
     throw new Refusal('wrong_password', 'The current password is wrong.');
   }
 

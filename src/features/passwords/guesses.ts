@@ -1,9 +1,11 @@
-import { Mutex } from 'async-mutex';
-import { rateLimited, type Limit, type Limiter } from '../../http/limiter.js';
-import { networkOf } from '../../http/visit.js';
+import type { Limit, Limiter } from '../../http/limiter.js';
+import { reservations, type Release } from '../../http/reservations.js';
+import { networkOf, requireClientWaiting } from '../../http/visit.js';
+import { hashSecret } from '../../platform/secrets.js';
+import { tooManyPasswords } from './hasher.js';
 
-// Failures only: a right guess gets its tokens back.
-const PER_PAIR: Limit = { burst: 10, perMinute: 0.2 };
+// Only wrong guesses count.
+const PER_ACCOUNT_AND_ADDRESS: Limit = { burst: 10, perMinute: 0.2 };
 const PER_ADDRESS: Limit = { burst: 100, perMinute: 10 };
 const PER_ACCOUNT: Limit = { burst: 50, perMinute: 1 };
 
@@ -11,78 +13,75 @@ export interface Guesser {
   /** The user's id, or the name that was tried if there is no such user. */
   account: string;
   ip: string | undefined;
+  /** An account's wrong guesses count against this password, so a new one lifts every lock. */
+  passwordHash?: string | null;
+}
+
+interface GuessOptions {
+  /** How many guesses may be under way for one address, or one account. One more gets a 503. */
+  maxAtOnce?: number;
+  /** A guess whose client has left by its turn is not checked. */
+  hasLeft?: () => boolean;
 }
 
 /** Runs a check of a secret under the limits on guessing. Whatever is falsy is a wrong guess. */
-export type LimitGuesses = <T>(guesser: Guesser, check: () => Promise<T>) => Promise<T>;
-
-/** The guesses of this process that want a token of one bucket, or hold one. */
-interface Line {
-  turns: Mutex;
-  holders: Set<Promise<void>>;
-  length: number;
-}
-
-/** Says whether the guess was wrong, which is what makes its token stay spent. */
-type Settle = (isWrong: boolean) => Promise<void>;
+export type LimitGuesses = <T>(
+  guesser: Guesser,
+  check: () => Promise<T>,
+  options?: GuessOptions,
+) => Promise<T>;
 
 export function limitGuesses(
   limiter: Limiter,
   isFamiliar: (guesser: Guesser) => Promise<boolean>,
 ): LimitGuesses {
-  const lines = new Map<string, Line>();
+  const reserve = reservations(limiter);
+  const underWay = new Tally();
 
-  /** Checks under way hold tokens that they may give back, so a refusal waits for them first. */
-  async function take(key: string, limit: Limit): Promise<Settle> {
-    const line = lines.get(key) ?? { turns: new Mutex(), holders: new Set(), length: 0 };
-    lines.set(key, line);
-    line.length++;
-    const leave = () => --line.length === 0 && lines.delete(key);
-    let finish = (): void => {};
-    const finished = new Promise<void>((resolve) => (finish = resolve));
+  return async (guesser, check, { maxAtOnce = Infinity, hasLeft } = {}) => {
+    const address = `address:${networkOf(guesser.ip)}`;
+    const account = `account:${guesser.account}:${hashSecret(guesser.passwordHash ?? '')}`;
+    // Guesses wait here for tokens before the hasher sees them, so its own bound is not enough.
+    if (underWay.of(address) >= maxAtOnce || underWay.of(account) >= maxAtOnce)
+      throw tooManyPasswords();
 
-    try {
-      await line.turns.runExclusive(async () => {
-        for (;;) {
-          const holders = [...line.holders];
-          const waitSeconds = await limiter(key, limit);
-          if (waitSeconds === 0) return void line.holders.add(finished);
-          if (holders.length === 0) throw rateLimited(waitSeconds);
-          await Promise.race(holders);
-        }
-      });
-    } catch (error) {
-      leave();
-      throw error;
-    }
-
-    return async (isWrong) => {
-      if (!isWrong) await limiter(key, limit, -1).catch(() => {});
-      line.holders.delete(finished);
-      leave();
-      finish();
-    };
-  }
-
-  return async (guesser, check) => {
-    const network = networkOf(guesser.ip);
-    const held: Settle[] = [];
+    const releases: Release[] = [];
     let isWrong = false;
+    underWay.add([address, account], 1);
     try {
-      // Tokens are taken before the check, so that guesses which arrive at once are all counted.
-      held.push(await take(`guess:pair:${network}:${guesser.account}`, PER_PAIR));
-      held.push(await take(`guess:address:${network}`, PER_ADDRESS));
+      releases.push(await reserve(`guess:pair:${address}:${account}`, PER_ACCOUNT_AND_ADDRESS));
+      releases.push(await reserve(`guess:${address}`, PER_ADDRESS));
       try {
-        held.push(await take(`guess:account:${guesser.account}`, PER_ACCOUNT));
+        releases.push(await reserve(`guess:${account}`, PER_ACCOUNT));
       } catch (error) {
-        // Or anyone with a few addresses could lock the owner out.
+        // The owner's usual addresses are exempt, or strangers could lock the owner out.
         if (!(await isFamiliar(guesser))) throw error;
       }
+
+      requireClientWaiting(hasLeft);
       const result = await check();
       isWrong = !result;
       return result;
     } finally {
-      await Promise.all(held.map((settle) => settle(isWrong)));
+      await Promise.all(releases.map((release) => release(isWrong)));
+      underWay.add([address, account], -1);
     }
   };
+}
+
+/** Counts by key, and forgets a key whose count is back at 0. */
+class Tally {
+  readonly #counts = new Map<string, number>();
+
+  of(key: string): number {
+    return this.#counts.get(key) ?? 0;
+  }
+
+  add(keys: string[], amount: number): void {
+    for (const key of keys) {
+      const count = this.of(key) + amount;
+      if (count === 0) this.#counts.delete(key);
+      else this.#counts.set(key, count);
+    }
+  }
 }

@@ -1,16 +1,29 @@
 import { Semaphore } from 'async-mutex';
 import { availableParallelism } from 'node:os';
 import { Refusal } from '../../errors.js';
+import { requireClientWaiting } from '../../http/visit.js';
 import { hashPassword, isOutdated, verifyPassword } from './hash.js';
 
+/** A job whose client `hasLeft` by its turn is refused, and costs no hashing. */
 export interface Hasher {
-  hash(password: string): Promise<string>;
+  hash(password: string, hasLeft?: () => boolean): Promise<string>;
   /** Pass `null` for an account that is unknown or has no password: it takes just as long. */
-  verify(password: string, stored: string | null): Promise<boolean>;
+  verify(password: string, stored: string | null, hasLeft?: () => boolean): Promise<boolean>;
   isOutdated(stored: string): boolean;
   /** The jobs that are running or waiting. */
   queued(): number;
+  /** With this many queued, one more is refused. */
+  maxQueued: number;
 }
+
+export const tooManyPasswords = (): Refusal =>
+  new Refusal(
+    'service_unavailable',
+    'Too many passwords are waiting to be checked. Try again shortly.',
+    {
+      headers: { 'Retry-After': '5' },
+    },
+  );
 
 /**
  * bcrypt shares Node's threads with file and DNS work, so it always leaves one of them free, and
@@ -22,19 +35,25 @@ export function createHasher(cost: number, poolSize: number): Hasher {
   const free = new Semaphore(threads);
   let queued = 0;
 
-  async function inTurn<T>(work: () => Promise<T>): Promise<T> {
-    if (queued >= maxQueued) {
-      const detail = 'Too many passwords are waiting to be checked. Try again shortly.';
-      throw new Refusal('service_unavailable', detail, { headers: { 'Retry-After': '5' } });
-    }
+  async function inTurn<T>(work: () => Promise<T>, hasLeft?: () => boolean): Promise<T> {
+    if (queued >= maxQueued) throw tooManyPasswords();
     queued++;
-    return free.runExclusive(work).finally(() => queued--);
+    try {
+      return await free.runExclusive(() => {
+        requireClientWaiting(hasLeft);
+        return work();
+      });
+    } finally {
+      queued--;
+    }
   }
 
   return {
-    hash: (password) => inTurn(() => hashPassword(password, cost)),
-    verify: (password, stored) => inTurn(() => verifyPassword(password, stored, cost)),
+    hash: (password, hasLeft) => inTurn(() => hashPassword(password, cost), hasLeft),
+    verify: (password, stored, hasLeft) =>
+      inTurn(() => verifyPassword(password, stored, cost), hasLeft),
     isOutdated: (stored) => isOutdated(stored, cost),
     queued: () => queued,
+    maxQueued,
   };
 }

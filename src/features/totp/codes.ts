@@ -15,7 +15,26 @@ const RECOVERY_CODES = 10;
 /** One step either way, for a phone whose clock is off and a user who types slowly. */
 const WINDOW_STEPS = 1;
 
-const plain = (code: string): string => code.replace(/[\s-]/g, '').toUpperCase();
+const isDigit = (codePoint: number): boolean => /\p{Nd}/u.test(String.fromCodePoint(codePoint));
+
+/** Unicode keeps the digits of every script in runs from 0 to 9, and some runs follow each other. */
+function asciiDigit(digit: string): string {
+  const codePoint = digit.codePointAt(0) ?? 0;
+  let zero = codePoint;
+  while (isDigit(zero - 1)) zero--;
+  return String((codePoint - zero) % 10);
+}
+
+/**
+ * A code's letters and digits, in ASCII. Keyboards type them full-width or in another script's
+ * digits, and word processors add ligatures, other dashes, quotes and invisible marks.
+ */
+const plain = (code: string): string =>
+  code
+    .normalize('NFKD')
+    .replace(/\p{Nd}/gu, asciiDigit)
+    .toUpperCase()
+    .replace(/[^A-Z0-9]/g, '');
 
 /** At 120 bits each they cannot be guessed, so a fast hash protects them. */
 export const newRecoveryCodes = (): string[] =>
@@ -56,7 +75,8 @@ export async function withCode<T>(
   first: (tx: Transaction) => Promise<unknown>,
   work: (tx: Transaction, endSessions: EndSessions) => Promise<T>,
 ): Promise<T> {
-  const bucket = `totp:${factor.userId}`;
+  // Counted against this secret, so that a lock does not outlast the factor's removal.
+  const bucket = `totp:${factor.userId}:${hashSecret(factor.secret)}`;
   // Taken before the check, so that guesses which arrive at once are all counted.
   const waitSeconds = await services.limiter(bucket, WRONG_CODES);
   if (waitSeconds > 0) throw rateLimited(waitSeconds);

@@ -3,8 +3,10 @@ import { Refusal } from '../../errors.js';
 import type { Visit } from '../../http/visit.js';
 import type { TotpFactor, Transaction, User } from '../../platform/database.js';
 import type { Attachment, Services, Stores } from '../../services.js';
-import { lockUnchanged } from '../accounts/lock.js';
+import { lockUnchanged, lockUser } from '../accounts/lock.js';
 import { audit } from '../audit/audit.js';
+import { queueMail } from '../mail/queue.js';
+import { endingSessions } from '../sessions/end.js';
 import { hashRecoveryCode, newRecoveryCodes, withCode } from './codes.js';
 
 const RESEAL_BATCH = 500;
@@ -76,7 +78,7 @@ export async function confirmFactor(
   return codes;
 }
 
-export async function removeFactor(
+async function removeFactor(
   stores: Stores,
   tx: Transaction,
   userId: string,
@@ -101,6 +103,17 @@ export async function removeOwnFactor(
     (tx) => lockUnchanged(tx, user),
     (tx) => removeFactor(services, tx, user.id, visit),
   );
+}
+
+/** The device may be in a thief's hands, so the sessions end. The user is told, in case of a trick. */
+export function removeFactorAsAdmin(stores: Stores, userId: string, visit: Visit): Promise<void> {
+  return endingSessions(stores, async (tx, endSessions) => {
+    const user = await lockUser(tx, userId);
+    await removeFactor(stores, tx, userId, visit);
+    await endSessions({ userId });
+    if (user?.email)
+      await queueMail(stores, { kind: 'factor-removed', to: user.email, userId }, tx);
+  });
 }
 
 /** Throws if a secret cannot be opened, and moves the rest to the first `ENCRYPTION_KEY`. */

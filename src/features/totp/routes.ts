@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { denied } from '../../guards/rules.js';
+import { limitFailures } from '../../http/rate-limit.js';
 import { del, get, post, type Route } from '../../http/route.js';
 import { OpaqueToken, text } from '../../http/schemas.js';
 import { visitOf } from '../../http/visit.js';
@@ -12,7 +13,13 @@ import { answerLogin } from '../sessions/answer.js';
 import { requireAllowedOrigin } from '../sessions/cookie.js';
 import { ADMISSION_REASONS } from '../sessions/routes.js';
 import { Login, UseCookie } from '../sessions/schemas.js';
-import { beginFactor, confirmFactor, findFactor, removeFactor, removeOwnFactor } from './factor.js';
+import {
+  beginFactor,
+  confirmFactor,
+  findFactor,
+  removeFactorAsAdmin,
+  removeOwnFactor,
+} from './factor.js';
 import { findPausedLogin, finishLogin } from './second-step.js';
 
 const Code = text(64).meta({
@@ -24,6 +31,7 @@ export function totpRoutes(services: Services): Route[] {
   const { db, config } = services;
   const access = storedUser(db);
   const limit = { burst: 60, perMinute: 20, bucket: 'totp' };
+  const limitWrongCodes = limitFailures(services.limiter, limit);
 
   return [
     get(
@@ -100,24 +108,25 @@ export function totpRoutes(services: Services): Route[] {
       {
         summary: 'Finish a login with a code',
         access: 'public',
-        limit,
         body: z.strictObject({ mfaToken: OpaqueToken, code: Code, useCookie: UseCookie }),
         returns: Login,
-        refuses: ['invalid_mfa_code', 'invalid_credentials', ...ADMISSION_REASONS],
+        refuses: ['invalid_mfa_code', 'invalid_credentials', ...ADMISSION_REASONS, 'rate_limited'],
       },
-      async ({ body, req, res }) => {
-        const paused = await findPausedLogin(services, body.mfaToken);
-        const useCookie = (paused.request.useCookie ||= body.useCookie);
-        if (useCookie) requireAllowedOrigin(config, req);
-        const login = await finishLogin(services, paused, body.code, visitOf(req));
-        return answerLogin(services, res, login, useCookie);
-      },
+      ({ body, req, res }) =>
+        limitWrongCodes(req, async () => {
+          const paused = await findPausedLogin(services, body.mfaToken);
+          const useCookie = (paused.request.useCookie ||= body.useCookie);
+          if (useCookie) requireAllowedOrigin(config, req);
+          const login = await finishLogin(services, paused, body.code, visitOf(req));
+          return answerLogin(services, res, login, useCookie);
+        }),
     ),
 
     del(
       '/admin/users/:id/mfa',
       {
         summary: 'Remove the second factor of a user who is locked out',
+        description: "Ends the user's sessions, and tells them by mail.",
         ...ADMIN,
         refuses: ['not_found'],
       },
@@ -125,7 +134,7 @@ export function totpRoutes(services: Services): Route[] {
         // Or a stolen token would be enough to remove an admin's own.
         if (params.id === caller.id)
           throw denied('another admin. Remove your own at /auth/mfa/totp');
-        return db.$transaction((tx) => removeFactor(services, tx, params.id, visitOf(req)));
+        return removeFactorAsAdmin(services, params.id, visitOf(req));
       },
     ),
   ];

@@ -151,6 +151,12 @@ describe('guessing', () => {
     expect(tally(responses)).toEqual({ invalid_credentials: 10, rate_limited: 2 });
   });
 
+  test('so is an unknown address, however it is spelled', async () => {
+    const spellings = ['jo@bücher.example', 'jo@xn--bcher-kva.example'];
+    const responses = await times(12, (i) => attempt(app, 'guess', spellings[i % 2]));
+    expect(tally(responses)).toEqual({ invalid_credentials: 10, rate_limited: 2 });
+  });
+
   test('right passwords are not counted, however many arrive at once', async () => {
     expect(tally(await times(30, () => attempt(app, PASSWORD)))).toEqual({ 200: 30 });
   });

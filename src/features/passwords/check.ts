@@ -2,6 +2,7 @@ import { Refusal } from '../../errors.js';
 import type { Visit } from '../../http/visit.js';
 import type { User } from '../../platform/database.js';
 import type { Services } from '../../services.js';
+import { emailKey } from '../accounts/email-address.js';
 import { normalizeLogin } from '../accounts/schemas.js';
 import { findUserByLogin } from '../accounts/users.js';
 import { audit } from '../audit/audit.js';
@@ -18,6 +19,13 @@ export type CredentialCheck = (services: Services, credentials: Credentials) => 
 export const invalidCredentials = (): Refusal =>
   new Refusal('invalid_credentials', 'The e-mail, the username or the password is wrong.');
 
+/** An address's spellings share one count, as a real account's do, or a 429 would tell them apart. */
+function unknownAccount(login: string): string {
+  const name = normalizeLogin(login);
+  const email = emailKey(name);
+  return `name:${email.includes('@') ? email : name}`;
+}
+
 /** Runs the check under the limits on guessing, and refuses if it finds nothing. */
 export async function checkGuess<T>(
   services: Services,
@@ -27,7 +35,7 @@ export async function checkGuess<T>(
   maxAtOnce = services.hasher.maxQueued,
 ): Promise<T> {
   const { ip, hasLeft } = attempt;
-  const account = user?.id ?? `name:${normalizeLogin(attempt.login)}`;
+  const account = user?.id ?? unknownAccount(attempt.login);
   const guesser = { account, ip, passwordHash: user?.passwordHash };
   const found = await services.limitGuesses(guesser, check, { maxAtOnce, hasLeft });
   if (found) return found;

@@ -1,7 +1,7 @@
 import { PrismaBetterSqlite3 } from '@prisma/adapter-better-sqlite3';
 import type { SqlDriverAdapterFactory } from '@prisma/client/runtime/client';
 import { Mutex } from 'async-mutex';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as otherWork, setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { messageOf } from '../errors.js';
 
@@ -12,9 +12,9 @@ export const MAX_WAIT_MS = 10_000;
 const RETRY_MS = 20;
 
 // Under WAL the default is NORMAL, which can lose the last commits in a power cut.
-// SQLite's own wait stops the event loop, so it is kept short and `whenFree` does the waiting.
+// SQLite's own wait stops the event loop, so it is turned off and `whenFree` does the waiting.
 const PRAGMAS = `
-  PRAGMA busy_timeout = 1;
+  PRAGMA busy_timeout = 0;
   PRAGMA journal_mode = WAL;
   PRAGMA synchronous = FULL;
   PRAGMA foreign_keys = ON;`;
@@ -24,18 +24,42 @@ export const sqlitePath = (url: string): string =>
     ? fileURLToPath(url.replace(/%(?![\da-f]{2})/gi, '%25'))
     : url.replace(/^file:|\?.*$/g, '');
 
+const isBusy = (error: unknown) => /SocketTimeout|database is locked/.test(messageOf(error));
+
 /** Tries again for as long as another process holds the database. */
-export async function whenFree<T>(work: () => T | Promise<T>): Promise<T> {
-  const deadline = performance.now() + MAX_WAIT_MS;
+export async function whenFree<T>(
+  work: () => T | Promise<T>,
+  deadline = performance.now() + MAX_WAIT_MS,
+): Promise<T> {
   for (;;) {
     try {
       return await work();
     } catch (error) {
-      const isBusy = /SocketTimeout|database is locked/.test(messageOf(error));
-      if (!isBusy || performance.now() > deadline) throw error;
+      if (!isBusy(error) || performance.now() > deadline) throw error;
       await sleep(Math.random() * RETRY_MS);
     }
   }
+}
+
+/**
+ * Writes that find the database held by another process wait in line, and only the first keeps
+ * trying. If all of them did, their tries would leave the server no time for anything else.
+ */
+function waitingInLine() {
+  const line = new Mutex();
+  return async <T>(work: () => Promise<T>): Promise<T> => {
+    const deadline = performance.now() + MAX_WAIT_MS;
+    try {
+      return await work();
+    } catch (error) {
+      if (!isBusy(error)) throw error;
+      return line.runExclusive(async () => {
+        // Once the database is free, the whole line would otherwise run without a break.
+        await otherWork();
+        return whenFree(work, deadline);
+      });
+    }
+  };
 }
 
 /**
@@ -45,7 +69,8 @@ export async function whenFree<T>(work: () => T | Promise<T>): Promise<T> {
 function takingTurns(connection: Connection): Connection {
   const { provider, adapterName } = connection;
   const turns = new Mutex();
-  const inTurn = <T>(work: () => Promise<T>) => whenFree(() => turns.runExclusive(work));
+  const nowOrInLine = waitingInLine();
+  const inTurn = <T>(work: () => Promise<T>) => nowOrInLine(() => turns.runExclusive(work));
   // The adapter throws before it returns its promise, past any `.catch`.
   const run = async (script: string) => connection.executeScript(script);
 
@@ -80,7 +105,7 @@ function takingTurns(connection: Connection): Connection {
     queryRaw: (query) => inTurn(() => connection.queryRaw(query)),
     executeRaw: (query) => inTurn(() => connection.executeRaw(query)),
     executeScript: (script) => inTurn(() => run(script)),
-    startTransaction: () => whenFree(begin),
+    startTransaction: () => nowOrInLine(begin),
     dispose: () => turns.runExclusive(() => connection.dispose()),
   };
 }

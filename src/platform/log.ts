@@ -1,7 +1,6 @@
 import { pino, type DestinationStream, type Logger } from 'pino';
 import { codeOf, messageOf } from '../errors.js';
-
-const STDOUT = 1;
+import { writeToStandardOutput } from './standard-output.js';
 
 export type Log = Logger;
 
@@ -27,31 +26,9 @@ export const createLog = (level: string, destination: DestinationStream): Log =>
     destination,
   );
 
-/** Writes once in each turn of the event loop, and as the process exits. */
-function batched(fd: number): DestinationStream {
-  // A destination that fails, as on a full disk, would keep every line. A new one drops them.
-  const open = (): DestinationStream =>
-    pino.destination({ dest: fd, sync: true }).on('error', () => (destination = open()));
-  let destination = open();
-  let lines = '';
-
-  function flush(): void {
-    if (lines) destination.write(lines);
-    lines = '';
-  }
-  process.on('exit', flush);
-
-  return {
-    write(line) {
-      if (!lines) setImmediate(flush);
-      lines += line;
-    },
-  };
-}
-
 /** Standard output: JSON lines, or short coloured ones on a developer's terminal. */
 export async function standardOutput(isProduction: boolean): Promise<DestinationStream> {
-  if (isProduction || !process.stdout.isTTY) return batched(STDOUT);
-  const { build } = await import('pino-pretty');
-  return build({ singleLine: true, sync: true, translateTime: 'SYS:HH:MM:ss' });
+  if (isProduction || !process.stdout.isTTY) return writeToStandardOutput();
+  const { prettyFactory } = await import('pino-pretty');
+  return writeToStandardOutput(prettyFactory({ singleLine: true, translateTime: 'SYS:HH:MM:ss' }));
 }

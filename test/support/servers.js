@@ -1,7 +1,7 @@
-// Throwaway PostgreSQL and Redis servers, from the programs that are installed here.
+// Throwaway PostgreSQL, PgBouncer and Redis servers, from the programs that are installed here.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
@@ -43,13 +43,28 @@ async function run(program, args, options, ready) {
   }
   const stop = async () => child.exitCode === null && child.kill('SIGINT') && once(child, 'exit');
   await start();
-  return { start, stop, remove: () => stop().then(() => rmSync(options.cwd, { recursive: true })) };
+  return {
+    start,
+    stop,
+    signal: (name) => child.kill(name),
+    remove: () => stop().then(() => rmSync(options.cwd, { recursive: true })),
+  };
 }
 
-export async function startPostgresql() {
+// PostgreSQL and PgBouncer refuse to run as root.
+const user = process.getuid?.() === 0 ? { uid: 65_534, gid: 65_534 } : {};
+
+/** A key, and a certificate for `localhost` that no authority has signed. Returns their paths. */
+export function makeCertificate(cwd, owner = {}) {
+  const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2';
+  const names = '-subj /CN=localhost -addext subjectAltName=DNS:localhost';
+  const args = `${request} ${names} -keyout server.key -out server.crt`.split(' ');
+  execFileSync(findProgram('openssl', 'openssl'), args, { cwd, ...owner, stdio: 'pipe' });
+  return { key: join(cwd, 'server.key'), certificate: join(cwd, 'server.crt') };
+}
+
+export async function startPostgresql({ tls = false } = {}) {
   const cwd = mkdtempSync(join(tmpdir(), 'gatehouse-postgresql-'));
-  // It refuses to run as root.
-  const user = process.getuid?.() === 0 ? { uid: 65_534, gid: 65_534 } : {};
   if (user.uid) chownSync(cwd, user.uid, user.gid);
   // A locale that sorts unlike SQLite, as most real servers have.
   const init = [
@@ -69,21 +84,44 @@ export async function startPostgresql() {
   execFileSync(findProgram('initdb', 'postgresql'), init, { cwd, ...user, stdio: 'pipe' });
   const port = await freePort();
   const args = ['-D', '.', '-h', '127.0.0.1', '-p', port, '-k', '', '-F', '-N', '200'];
+  const { certificate } = tls ? makeCertificate(cwd, user) : {};
+  if (tls) args.push('-l');
   const server = await run(
     findProgram('postgres', 'postgresql'),
     args,
     { cwd, ...user },
     'ready to accept',
   );
-  return { ...server, url: `postgresql://gatehouse@127.0.0.1:${port}/postgres` };
+  return { ...server, certificate, url: `postgresql://gatehouse@127.0.0.1:${port}/postgres` };
 }
 
-export async function startRedis() {
+/** In front of the server at `url`. Each transaction gets another session, wiped after it. */
+export async function startPgbouncer(url) {
+  const program = findProgram('pgbouncer', 'pgbouncer');
+  const [cwd, port] = [mkdtempSync(join(tmpdir(), 'gatehouse-pgbouncer-')), await freePort()];
+  if (user.uid) chownSync(cwd, user.uid, user.gid);
+  const settings = [
+    '[databases]',
+    `postgres = host=127.0.0.1 port=${new URL(url).port} user=gatehouse`,
+    '[pgbouncer]',
+    'listen_addr = 127.0.0.1',
+    `listen_port = ${port}`,
+    'unix_socket_dir =',
+    'auth_type = any',
+    'pool_mode = transaction',
+    'server_reset_query_always = 1',
+  ];
+  writeFileSync(join(cwd, 'pgbouncer.ini'), settings.join('\n'));
+  const server = await run(program, ['pgbouncer.ini'], { cwd, ...user }, 'process up');
+  return { ...server, url: Object.assign(new URL(url), { port }).href };
+}
+
+export async function startRedis(moreArguments = []) {
   const program = findProgram('redis-server', 'redis-server');
   const [cwd, port] = [mkdtempSync(join(tmpdir(), 'gatehouse-redis-')), await freePort()];
   const server = await run(
     program,
-    ['--bind', '127.0.0.1', '--port', port, '--save', ''],
+    ['--bind', '127.0.0.1', '--port', port, '--save', '', ...moreArguments],
     { cwd },
     'Ready to accept',
   );

@@ -1,11 +1,12 @@
 import { z } from 'zod';
 import { Refusal } from '../../errors.js';
 import { get, type Route } from '../../http/route.js';
+import { probeRedis } from '../../platform/redis.js';
 import type { Services } from '../../services.js';
 
 const Status = z.object({ status: z.literal('ok') });
 
-export const healthRoutes = ({ probes }: Services): Route[] => [
+export const healthRoutes = ({ probes, redis }: Services): Route[] => [
   get(
     '/health',
     { summary: 'Whether the process is up', access: 'public', returns: Status },
@@ -21,7 +22,8 @@ export const healthRoutes = ({ probes }: Services): Route[] => [
       refuses: ['service_unavailable'],
     },
     async () => {
-      for (const [store, probe] of Object.entries(probes)) {
+      const all = { ...probes, ...(redis && { 'Redis server': () => probeRedis(redis) }) };
+      for (const [store, probe] of Object.entries(all)) {
         try {
           await probe();
         } catch (cause) {

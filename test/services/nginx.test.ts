@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { freePort } from '../../src/http/server.js';
 import { eventually, startApp } from '../support/app.js';
@@ -9,13 +9,14 @@ import { json, startServer } from '../support/keys.js';
 import { afterTest, scratchFolder } from '../support/scratch.js';
 import { findProgram } from '../support/servers.js';
 
-test('the nginx example lets only a live token through, and tells the app whose it is', async () => {
+async function startBehindNginx() {
   const app = await startApp({ TRUST_PROXY: '1' });
   const behind = await startServer((req, res) => json(req.headers)(req, res));
   const [folder, port] = [scratchFolder(), await freePort()];
   const site = readFileSync('deploy/nginx.conf', 'utf8')
     .replace('listen 80', `listen 127.0.0.1:${port}`)
-    .replace('/var/log/nginx', folder)
+    .replace('auth.example.com', '127.0.0.1')
+    .replaceAll('/var/log/nginx', folder)
     .replaceAll('http://127.0.0.1:8080', app.url)
     .replace('http://127.0.0.1:3000', behind.url);
   const paths = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi']
@@ -32,7 +33,14 @@ test('the nginx example lets only a live token through, and tells the app whose 
   );
   afterTest(() => nginx.kill() && once(nginx, 'exit'));
 
-  const front = clientFor(`http://127.0.0.1:${port}`).with({
+  const client = clientFor(`http://127.0.0.1:${port}`);
+  await eventually(() => client.get('/health').expect(200));
+  return { app, behind, folder, client };
+}
+
+test('the nginx example lets only a live token through, and tells the app whose it is', async () => {
+  const { app, behind, folder, client } = await startBehindNginx();
+  const front = client.with({
     'X-Auth-Subject': 'root',
     'X-Auth-Authorities': 'ADMIN',
   });
@@ -59,4 +67,27 @@ test('the nginx example lets only a live token through, and tells the app whose 
   await eventually(() =>
     expect(readFileSync(join(folder, 'gatehouse.log'), 'utf8')).toContain('/ui/reset-password"'),
   );
+});
+
+test('the nginx example answers only for its own host name', async () => {
+  const { behind, client } = await startBehindNginx();
+  for (const path of ['/ui/reset-password', '/app/a'])
+    await client.with({ Host: 'other.example' }).get(path).expect(421);
+  expect(behind.calls).toBe(0);
+});
+
+test("no log of nginx holds a link's token, even while Gatehouse is down", async () => {
+  const { app, folder, client } = await startBehindNginx();
+  await app.stop();
+  await client
+    .with({ Referer: 'http://127.0.0.1/ui/verify-email?token=secret' })
+    .get('/ui/reset-password?token=secret')
+    .expect(502);
+  const readLogs = () =>
+    readdirSync(folder)
+      .filter((name) => name.endsWith('.log'))
+      .map((name) => readFileSync(join(folder, name), 'utf8'))
+      .join('');
+  await eventually(() => expect(readLogs()).toContain('/ui/reset-password" 502'));
+  expect(readLogs()).not.toContain('secret');
 });

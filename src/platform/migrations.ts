@@ -21,6 +21,8 @@ export interface Applied {
 export interface Migrator {
   /** Whole or not at all, and once, also beside another instance. False if it was applied before. */
   apply(migration: Migration): Promise<boolean>;
+  /** Closes the tables to others who share the database. Runs at every start, after the rest. */
+  protect?(): Promise<void>;
   close(): unknown;
 }
 
@@ -79,6 +81,7 @@ export async function applyAll(
       if (await migrator.apply(migration).catch(failing(`take the migration ${migration.name}`)))
         applied.push(migration.name);
     }
+    await migrator.protect?.().catch(failing('have its tables protected'));
     return applied;
   } finally {
     await migrator.close();

@@ -10,6 +10,11 @@ const POSTGRESQL = new RegExp(
     'Connection terminated|timeout exceeded when trying to connect|Query read timeout|is not queryable',
     'terminating connection|the database system is|No space left on device|read-only transaction',
     'deadlock detected|TransactionWriteConflict|DatabaseNotReachable|ConnectionClosed',
+    // A lock or a statement out of time, an idle transaction that was ended, no connection left.
+    '`(55P03|57014|25P03|53300)`|lock timeout|statement timeout|TooManyConnections',
+    // PgBouncer's own.
+    'server conn crashed|query_wait_timeout|no more connections allowed|server login has been failing',
+    'pgbouncer cannot connect to server|client_login_timeout|idle transaction timeout',
   ].join('|'),
 );
 

@@ -47,7 +47,7 @@ test('a transaction that runs out of time, or cannot commit, frees the connectio
   const db = await open();
   await expect(
     db.$transaction((tx) => write(tx, 'late').then(() => sleep(100)), { timeout: 20 }),
-  ).rejects.toThrow();
+  ).rejects.toThrow('expired transaction');
   const failAtCommit = async (tx) => {
     await tx.$executeRaw`PRAGMA defer_foreign_keys = ON`;
     await tx.$executeRaw`INSERT INTO Session (id, userId, createdAt, lastUsedAt, expiresAt, accessExpiresAt) VALUES ('s', 'nobody', 0, 0, 0, 0)`;

@@ -159,6 +159,8 @@ function withDerivedDefaults(settings: Settings) {
     isProduction,
     PUBLIC_URL,
     HOST: settings.HOST ?? (isProduction ? '0.0.0.0' : '127.0.0.1'),
+    STRICT_SESSIONS: settings.STRICT_SESSIONS ?? false,
+    isStrictSessionsUnset: settings.STRICT_SESSIONS === undefined,
     JWT_ISSUER: settings.JWT_ISSUER ?? [PUBLIC_URL],
     VERIFY_EMAIL_URL: settings.VERIFY_EMAIL_URL ?? `${PUBLIC_URL}/ui/verify-email`,
     RESET_PASSWORD_URL: settings.RESET_PASSWORD_URL ?? `${PUBLIC_URL}/ui/reset-password`,

@@ -10,14 +10,8 @@ export const SETTINGS = {
   LOG_LEVEL: type
     .choice('trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent')
     .default('info'),
-  DATABASE_URL: type.text
-    .refine(
-      (url) =>
-        /^file:(?!:memory:)./.test(url) || (/^postgres(ql)?:\/\//.test(url) && URL.canParse(url)),
-      'must be like file:./data/gatehouse.db or postgresql://user:password@host/database',
-    )
-    .default('file:./data/gatehouse.db'),
-  REDIS_URL: type.urlOf(/^rediss?$/, 'redis://localhost:6379').optional(),
+  DATABASE_URL: type.databaseUrl.default('file:./data/gatehouse.db'),
+  REDIS_URL: type.redisUrl.optional(),
   METRICS_TOKEN: type.text.optional(),
 
   JWT_ALGORITHM: type
@@ -57,6 +51,8 @@ export const SETTINGS = {
   REFRESH_TOKEN_TTL: type.duration(1).prefault('30d'),
   SESSION_MAX_AGE: type.duration(1).prefault('90d'),
   REFRESH_GRACE: type.duration(0).prefault('10s'),
+  STRICT_SESSIONS: type.toggle.optional(),
+  MAX_SESSIONS_PER_USER: type.integer(1, 1_000_000).default(1000),
   COOKIE_SAME_SITE: type.choice('strict', 'lax', 'none').default('strict'),
   TOKEN_INVALIDATOR: type.choice('noop', 'blacklist', 'redis').default('blacklist'),
   ENCRYPTION_KEY: type
@@ -71,7 +67,7 @@ export const SETTINGS = {
   REQUIRE_VERIFIED_EMAIL: type.toggle.default(false),
   AUDIT_RETENTION: type.duration(1).prefault('90d'),
 
-  SMTP_URL: type.urlOf(/^smtps?$/, 'smtp://user:password@host:587 or smtps://…').optional(),
+  SMTP_URL: type.smtpUrl.optional(),
   MAIL_FROM: type
     .matching(/^[^\r\n]+@[^\r\n]+$/, 'an address, such as Example <hello@example.com>')
     .optional(),

@@ -35,6 +35,8 @@ test.each([
   ['JWT_ALGORITHM', 'hs384', 'HS384'],
   ['JWT_AUDIENCE', 'a, b,', ['a', 'b']],
   ['PUBLIC_URL', 'HTTPS://Example.com/auth/', 'https://example.com/auth'],
+  ['STRICT_SESSIONS', '', false],
+  ['MAX_SESSIONS_PER_USER', '', 1000],
   ['TRUST_PROXY', '1', 1],
   ['TRUST_PROXY', '10.0.0.0/8, loopback', ['10.0.0.0/8', 'loopback']],
 ])('%s=%s reads as %j', (name, value, expected) => {
@@ -50,6 +52,7 @@ test('every bad setting is named in one message, which holds no secret', () => {
     JWT_ISSUER: ',',
     ACCESS_TOKEN_TTL: '15 minutes',
     BCRYPT_COST: '17',
+    MAX_SESSIONS_PER_USER: '0',
     DOCS_ENABLED: 'maybe',
     TRUST_PROXY: 'true',
     CORS_ORIGINS: 'https://example.com/path',
@@ -71,6 +74,52 @@ test.each([
   [{ JWT_SECRET_FILE: 'package.json', JWT_SECRET: SECRET }, 'both set'],
 ])('%j is refused', (env, message) => {
   expect(complaintsAbout(env)).toContain(message);
+});
+
+describe.each([
+  ['SMTP_URL', (password) => `smtps://ada:${password}@localhost:465`],
+  ['REDIS_URL', (password) => `redis://:${password}@localhost`],
+  ['DATABASE_URL', (password) => `postgresql://ada:${password}@localhost/app`],
+])('a password in %s', (name, urlWith) => {
+  // With digits before the sign, or an @, the address parses, and names another server.
+  test.each([
+    'hunter/2',
+    'hunter?2',
+    'hunter#2',
+    '/hunter',
+    '25/hunter',
+    '25?hunter',
+    '25#hunter',
+    'a@b/hunter',
+  ])(
+    'such as %s is refused with the cause and without being shown, and is taken once encoded',
+    (password) => {
+      const message = complaintsAbout({ [name]: urlWith(password) });
+      expect(message).toContain(`${name} has a user name or password that is not percent-encoded`);
+      expect(message).not.toContain('hunter');
+      expect(complaintsAbout({ [name]: urlWith(encodeURIComponent(password)) })).toBe('');
+    },
+  );
+});
+
+test('a bare % in the password of REDIS_URL is named, since its client cannot read it', () => {
+  expect(complaintsAbout({ REDIS_URL: 'redis://:hunter%@localhost' })).toContain('% as %25');
+});
+
+test.each([
+  ['SMTP_URL', 'smtp://ada@example.com:p@ss%@localhost:587'],
+  ['SMTP_URL', 'smtp://localhost/?auth.user=ada@example.com'],
+  ['REDIS_URL', 'redis://:p@ss@localhost/0?keyPrefix=a@b:'],
+  ['DATABASE_URL', 'postgresql://ada:p@ss@localhost/app@work'],
+  ['DATABASE_URL', 'postgresql:///app?host=/run/postgresql&user=ada@example.com'],
+  ['DATABASE_URL', 'file:///home/ada@example.com/app.db'],
+])('%s=%s is taken, since its client reads it rightly', (name, value) => {
+  expect(load({ [name]: value })[name]).toBe(value);
+});
+
+test('a new app, whose .env is the example, has strict sessions', () => {
+  const envFile = fileWith(readFileSync('.env.example'));
+  expect(loadConfig({ env: {}, envFile }).STRICT_SESSIONS).toBe(true);
 });
 
 test('production demands its settings, but only of a command that uses them', () => {

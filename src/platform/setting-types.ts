@@ -41,8 +41,45 @@ export const list = <Item>(item: z.ZodType<Item, string>) =>
     .refine((items) => items.length > 0, 'must name at least one item')
     .pipe(z.array(item));
 
-export const urlOf = (protocol: RegExp, hint: string) =>
+const urlOf = (protocol: RegExp, hint: string) =>
   z.url({ protocol, hostname: /./, error: `must be an address such as ${hint}` });
+
+const ENCODE_PASSWORD =
+  'has a user name or password that is not percent-encoded: write / as %2F, ? as %3F, # as %23, @ as %40 and % as %25';
+
+/**
+ * A /, ? or # in a password ends the host early, which leaves an @ behind it. The address may still
+ * parse, and then names the wrong server. Only a query's value and a database's name may have an @.
+ */
+function hasStrayAt(value: string): boolean {
+  const url = URL.parse(value);
+  if (!url) return /:\/\/.*[/?#].*@/.test(value);
+  if (url.protocol === 'file:') return false;
+  const isDatabaseName =
+    url.protocol.startsWith('postgres') && url.username && url.pathname.lastIndexOf('/') === 0;
+  const parts = [isDatabaseName ? '' : url.pathname, ...url.searchParams.keys(), url.hash];
+  return parts.some((part) => part.includes('@'));
+}
+
+/** An address that may hold a password. */
+const withPassword = (address: z.ZodType<string, string>) =>
+  text.refine((value) => !hasStrayAt(value), ENCODE_PASSWORD).pipe(address);
+
+export const databaseUrl = withPassword(
+  text.refine(
+    (url) =>
+      /^file:(?!:memory:)./.test(url) || (/^postgres(ql)?:\/\//.test(url) && URL.canParse(url)),
+    'must be like file:./data/gatehouse.db or postgresql://user:password@host/database',
+  ),
+);
+
+export const redisUrl = withPassword(urlOf(/^rediss?$/, 'redis://localhost:6379'))
+  // The other clients take a % that starts no escape as it is, but ioredis throws.
+  .refine((value) => !/%(?![\da-f]{2}).*@/i.test(value), ENCODE_PASSWORD);
+
+export const smtpUrl = withPassword(
+  urlOf(/^smtps?$/, 'smtp://user:password@host:587 or smtps://…'),
+);
 
 export const url = urlOf(/^https?$/, 'https://example.com')
   // fetch refuses them, in a message that would put them in the log.

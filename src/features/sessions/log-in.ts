@@ -1,19 +1,22 @@
 import { Refusal } from '../../errors.js';
-import { networkOf, type Visit } from '../../http/visit.js';
-import { addSeconds } from '../../platform/clock.js';
-import type { User } from '../../platform/database.js';
+import type { Visit } from '../../http/visit.js';
+import type { Transaction, User } from '../../platform/database.js';
 import { hashSecret, newSecret } from '../../platform/secrets.js';
 import type { Services, Stores } from '../../services.js';
 import { lockUnchanged } from '../accounts/lock.js';
 import { requireEnabled } from '../accounts/stored-user.js';
 import { audit } from '../audit/audit.js';
 import type { Credentials } from '../passwords/check.js';
-import type { Guesser } from '../passwords/guesses.js';
 import { issueAccessToken } from './access-token.js';
+import { endingSessions } from './end.js';
+import { rememberAddress } from './known-addresses.js';
 import { sessionTimes, type ClientTerms } from './lifetime.js';
 import type { Login } from './schemas.js';
 
-const FAMILIAR_SECONDS = 30 * 86_400;
+export { isFamiliar } from './known-addresses.js';
+
+// After the limit was lowered, a user may be far over it. No single login should take long for that.
+const MAX_ENDED_PER_LOGIN = 500;
 
 /** The session that a login asks for. */
 export interface SessionRequest extends Visit {
@@ -63,16 +66,26 @@ export async function startSession(
   user: User,
   request: SessionRequest,
 ): Promise<Login> {
-  const { db, config, clock } = services;
+  const { config, clock } = services;
   const { ip, userAgent, tenant, terms, useCookie: inCookie } = request;
   const now = clock();
   const times = sessionTimes(terms?.lifetimes ?? config, now, now);
   const refreshToken = newSecret();
 
-  const session = await db.$transaction(async (tx) => {
+  const session = await endingSessions(services, async (tx, endSessions) => {
     await lockUnchanged(tx, user, 'invalid_credentials');
     await audit(services, 'login', { ...request, actorId: user.id }, user.id, tx);
-    const refreshTokens = { create: { hash: hashSecret(refreshToken), generation: 0 } };
+    if (ip) await rememberAddress(tx, { userId: user.id, ip, lastLoginAt: now });
+
+    const overLimit = await sessionsOverLimit(services, tx, user.id, now);
+    if (overLimit.length > 0) {
+      await endSessions({ userId: user.id, id: { in: overLimit } }, { loginsToo: false });
+      await audit(services, 'session_ended', request, user.id, tx);
+    }
+
+    const refreshTokens = {
+      create: { hash: hashSecret(refreshToken), generation: 0, issuedAt: now },
+    };
     return tx.session.create({
       data: {
         userId: user.id,
@@ -93,18 +106,21 @@ export async function startSession(
   return { ...(await issueAccessToken(services, user, session, now, terms)), refreshToken, user };
 }
 
-/** Whether this address has logged in to the account lately. */
-export async function isFamiliar(
-  { db, clock }: Stores,
-  { account, ip }: Guesser,
-): Promise<boolean> {
-  const logins = await db.auditEvent.groupBy({
-    by: 'ip',
-    where: {
-      actorId: account,
-      event: 'login',
-      at: { gte: addSeconds(clock(), -FAMILIAR_SECONDS) },
-    },
+/** The sessions that must end to make room for one more: those that were used longest ago. */
+async function sessionsOverLimit(
+  { config }: Stores,
+  tx: Transaction,
+  userId: string,
+  now: Date,
+): Promise<string[]> {
+  const where = { userId, endedAt: null, expiresAt: { gt: now } };
+  const excess = (await tx.session.count({ where })) + 1 - config.MAX_SESSIONS_PER_USER;
+  if (excess <= 0) return [];
+  const oldest = await tx.session.findMany({
+    where,
+    select: { id: true },
+    orderBy: [{ lastUsedAt: 'asc' }, { id: 'asc' }],
+    take: Math.min(excess, MAX_ENDED_PER_LOGIN),
   });
-  return logins.some((login) => networkOf(login.ip) === networkOf(ip));
+  return oldest.map(({ id }) => id);
 }

@@ -356,7 +356,7 @@ paths:
         - Account
       summary: Change your profile
       description: |-
-        A field that is left out stays as it is, and `null` clears it.
+        A field that is left out stays as it is, and `null` clears it. With `STRICT_SESSIONS`, an account that has no e-mail needs `password` to change its username.
 
         Needs a user's own token.
       security:
@@ -384,7 +384,15 @@ paths:
                       type: string
                       maxLength: 256
                     - type: "null"
+                password:
+                  type: string
+                  minLength: 1
+                  format: password
+                  example: a long walk by the gate
               additionalProperties: false
+              example:
+                name: Ada
+                username: ada
       responses:
         "200":
           description: Done.
@@ -405,13 +413,13 @@ paths:
               schema:
                 $ref: "#/components/schemas/Problem"
         "403":
-          description: "`access_denied`, `account_disabled`"
+          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`"
           content:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
         "409":
-          description: "`username_taken`"
+          description: "`username_taken`, `conflict`"
           content:
             application/problem+json:
               schema:
@@ -3997,7 +4005,10 @@ paths:
       tags:
         - Tenants
       summary: Switch this session to a tenant, or with null to none
-      description: Needs a user's own token.
+      description: |-
+        With `STRICT_SESSIONS`, it also needs the session's refresh token or cookie.
+
+        Needs a user's own token.
       security:
         - token: []
         - oauth: []
@@ -4015,6 +4026,11 @@ paths:
                       minLength: 1
                       maxLength: 63
                     - type: "null"
+                refreshToken:
+                  description: Without it, the cookie is used.
+                  type: string
+                  minLength: 1
+                  maxLength: 8192
               required:
                 - tenant
               additionalProperties: false
@@ -4034,13 +4050,13 @@ paths:
               schema:
                 $ref: "#/components/schemas/Problem"
         "401":
-          description: "`jwt_…`, `jws_…`"
+          description: "`jwt_…`, `jws_…`, `invalid_refresh_token`"
           content:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
         "403":
-          description: "`access_denied`, `account_disabled`"
+          description: "`access_denied`, `account_disabled`, `origin_not_allowed`"
           content:
             application/problem+json:
               schema:

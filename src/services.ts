@@ -115,6 +115,11 @@ export async function createServices(config: Config, overrides: Overrides = {}):
   const { db, clock, invalidator } = stores;
   const log =
     overrides.log ?? createLog(config.LOG_LEVEL, await standardOutput(config.isProduction));
+  if (config.isProduction && config.isStrictSessionsUnset) {
+    log.warn(
+      'STRICT_SESSIONS is unset, so a stolen access token can gain what outlasts it. Set it to true, or to false if your clients need that.',
+    );
+  }
   await adoptSettings(stores);
   for (const attachment of stores.attachments) await attachment.onStart?.(stores);
   const keys = await openKeys(stores);

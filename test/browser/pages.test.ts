@@ -85,6 +85,23 @@ test('the account page changes the profile, e-mail and password, ends sessions a
   expect(await app.db.user.count()).toBe(0);
 });
 
+test('with STRICT_SESSIONS, the account page asks for the password before it changes the only name', async () => {
+  const { app, ...ada } = await openPages(startAtPublicUrl({ STRICT_SESSIONS: 'true' }));
+  await app.signUp({ email: null, username: 'ada' });
+  await ada.logIn({ email: 'ada' });
+  await ada.press('Edit: profile');
+  await ada.answer('Save', { Name: 'Ada' });
+  await ada.see('Your profile is saved');
+
+  await ada.press('Edit: profile');
+  await ada.answer('Save', { Name: 'Ada L.', Username: 'lovelace' });
+  await ada.answer('Change', { 'Current password': 'wrong' });
+  expect(await ada.errorOf('Current password')).toContain('wrong');
+  await ada.confirm('Change');
+  await ada.see('lovelace');
+  expect(await app.db.user.findFirst()).toMatchObject({ name: 'Ada L.', username: 'lovelace' });
+});
+
 test('three tabs outlive their access tokens together, and log out together', async () => {
   const { app, ui, context, ...first } = await openPages(startAtPublicUrl({ REFRESH_GRACE: '0' }));
   await first.logIn(await app.signUp());

@@ -192,3 +192,37 @@ test('a valid token of no stored user is told so', async () => {
     .expect(refused(412, 'user_does_not_exist'))
     .expect('Authentication-User-Does-Not-Exist', 'true');
 });
+
+describe('with STRICT_SESSIONS', () => {
+  const unproven = refused(403, 'reauthentication_required');
+
+  test('an account with no e-mail needs its password to change its username, and for nothing else', async () => {
+    const app = await startApp({ STRICT_SESSIONS: 'true' });
+    const ada = await app.signUp({ email: null, username: 'ada' });
+    const change = (fields) => ada.patch('/auth/profile', fields);
+    await change({ username: 'eve' }).expect(unproven);
+    await change({ username: 'eve', password: 'wrong' }).expect(refused(403, 'wrong_password'));
+    await change({ name: 'Ada' }).expect(200);
+    await change({ name: 'Ada L.', username: 'ADA' }).expect(200);
+    await app.logIn('ada');
+
+    await change({ username: 'lovelace', password }).expect(200);
+    await app.logIn('lovelace');
+    await (await app.signUp()).patch('/auth/profile', { username: 'bob' }).expect(200);
+  });
+
+  test('an account with no password either needs a fresh login', async () => {
+    const app = await startApp({ STRICT_SESSIONS: 'true' });
+    const ada = await app.signUp({ email: null, username: 'ada' });
+    await app.db.user.updateMany({ data: { passwordHash: null } });
+    await ada.patch('/auth/profile', { username: 'lovelace' }).expect(200);
+    app.clock.advance(301);
+    await ada.patch('/auth/profile', { username: 'eve' }).expect(unproven);
+  });
+});
+
+test('without STRICT_SESSIONS, a token is enough to change the only name of an account', async () => {
+  const app = await startApp();
+  const ada = await app.signUp({ email: null, username: 'ada' });
+  await ada.patch('/auth/profile', { username: 'lovelace' }).expect(200);
+});

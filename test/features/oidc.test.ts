@@ -172,3 +172,20 @@ describe('a provider that misbehaves', () => {
     expect(await outcomeOf(crook)).toBeUndefined();
   });
 });
+
+test('on an https host of its own, the cookie of a sign-in counts only under a name that no other host can set', async () => {
+  const provider = await startCrookedProvider('other');
+  app = await app.restart({ ...provider.settings, PUBLIC_URL: 'https://auth.example.com' });
+  const start = await app
+    .get('/auth/oidc/other')
+    .expect('Set-Cookie', /^__Host-gatehouse_oidc=.*; Path=\/; .*Secure; SameSite=Lax$/);
+  const cookie = start.get('Set-Cookie')[0].split(';')[0];
+  const { state, nonce } = Object.fromEntries(new URL(start.get('Location')).searchParams);
+  const comeBack = (Cookie) =>
+    app.with({ Cookie }).get('/auth/oidc/other/callback').query({ state, code: nonce });
+
+  await comeBack(cookie.replace('__Host-', '__Secure-')).expect(refused(400, 'invalid_link_token'));
+  await comeBack(cookie)
+    .expect(302)
+    .expect('Set-Cookie', /__Host-gatehouse_refresh=/);
+});

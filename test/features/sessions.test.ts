@@ -1,3 +1,5 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { refresh as refreshDirectly } from '../../src/features/sessions/refresh.js';
 import { sweep } from '../../src/features/sweep/sweep.js';
 import {
   eventually,
@@ -78,6 +80,91 @@ describe('refreshing', () => {
   test('with no grace period, one of two at once is a reuse', async () => {
     await start({ REFRESH_GRACE: '0' });
     expect(tally(await times(2, () => refresh(ada)))).toEqual({ 200: 1, refresh_token_reused: 1 });
+  });
+
+  /** Another instance locks the session, and on SQLite the whole database, while `work` runs. */
+  async function whileLocked(work) {
+    const { db } = await app.twin();
+    const lockAndWork = async (tx) => {
+      await tx.session.updateMany({ data: { endedAt: null } });
+      await work();
+    };
+    await db.$transaction(lockAndWork, { timeout: 30_000 });
+  }
+
+  test('the grace period starts when a refresh gets the database, however long it waited', async () => {
+    await start();
+    let waiting;
+    await whileLocked(async () => {
+      waiting = refreshed(ada);
+      await sleep(200);
+      app.clock.advance(9);
+    });
+    const next = await waiting;
+    app.clock.advance(9);
+    expect((await refreshed(ada)).refreshToken).toBe(next.refreshToken);
+    app.clock.advance(1);
+    await refresh(ada).expect(reused);
+  });
+
+  test('a retry that arrives in the grace period is no reuse, however late the database answers', async () => {
+    await start();
+    const next = await refreshed(ada);
+    const retry = refreshDirectly(app.services, ada.refreshToken, {});
+    app.clock.advance(60);
+    expect((await retry).refreshToken).toBe(next.refreshToken);
+  });
+
+  test('a retry is answered while the database is locked, with a token that a logout ends', async () => {
+    await start();
+    const next = await refreshed(ada);
+    app.clock.advance(5);
+    let retry;
+    await whileLocked(async () => (retry = await refreshed(ada)));
+    expect(retry).toMatchObject({
+      refreshToken: next.refreshToken,
+      claims: { exp: next.claims.exp },
+    });
+    await next.post('/auth/logout').expect(204);
+    await retry.get('/auth/check').expect(revoked);
+  });
+
+  test('a retry gets a live access token, also if those are shorter than the grace period', async () => {
+    await start({ ACCESS_TOKEN_TTL: '3s' });
+    await refreshed(ada);
+    app.clock.advance(5);
+    await (await refreshed(ada)).get('/auth/check').expect(200);
+  });
+
+  test('a refresh is answered or refused, at whichever step its session is deleted', async () => {
+    await start();
+    for (let steps = 0; steps < 150; steps += 10) {
+      const { refreshToken, claims } = await app.logIn(ada.email);
+      const outcome = refreshDirectly(app.services, refreshToken, {}).then(
+        () => 'answered',
+        (error) => error.reason ?? error.message,
+      );
+      // Prisma sends its first query on the next tick, and the rest in steps of one promise.
+      await new Promise((resolve) => process.nextTick(resolve));
+      for (let step = 0; step < steps; step++) await Promise.resolve();
+      await app.db.session.deleteMany({ where: { id: claims.sid } });
+      expect(await outcome).toMatch(/^(answered|invalid_refresh_token)$/);
+    }
+  });
+
+  test('refreshes that race a logout are answered or refused, and leave no token alive', async () => {
+    await start();
+    for (let round = 0; round < 10; round++) {
+      const login = await app.logIn(ada.email);
+      const [, responses] = await Promise.all([
+        login.post('/auth/logout').expect(204),
+        times(8, (i) => sleep(i * 2).then(() => refresh(login))),
+      ]);
+      for (const response of responses) {
+        if (response.status !== 200) dead(response);
+        else await app.as(response.body.accessToken).get('/auth/check').expect(revoked);
+      }
+    }
   });
 
   test('a session ends when it idles, and at its maximum age in any case', async () => {
@@ -169,10 +256,70 @@ describe('the cookie', () => {
 
   test("is Secure under https, and sits under PUBLIC_URL's path", async () => {
     await start({ PUBLIC_URL: 'https://example.com/id', COOKIE_SAME_SITE: 'none' });
-    await logIn('https://example.com').expect(
+    const login = await logIn('https://example.com').expect(
       'Set-Cookie',
       /^__Secure-.*Path=\/id\/auth; .*Secure; SameSite=None$/,
     );
+    const next = await app
+      .with({ Cookie: cookieOf(login) })
+      .post('/auth/refresh')
+      .expect(200);
+    expect(next.get('Set-Cookie')).toHaveLength(1);
+  });
+
+  describe('on an https host of its own', () => {
+    const [NAME, OLD_NAME] = ['__Host-gatehouse_refresh', '__Secure-gatehouse_refresh'];
+    const OLD_IS_CLEARED = /^__Secure-gatehouse_refresh=; Path=\/auth; .*1970.*Secure/;
+    const post = (path, Cookie) => app.with({ Cookie }).post(path);
+    const underOldName = (cookie) => cookie.replace(NAME, OLD_NAME);
+
+    async function cookieOfOlderVersion() {
+      const cookie = cookieOf(await logIn());
+      await app.db.refreshToken.updateMany({ data: { issuedAt: null } });
+      return underOldName(cookie);
+    }
+
+    beforeEach(() => start({ PUBLIC_URL: 'https://auth.example.com' }));
+
+    test('has a name that no other host can set', async () => {
+      const login = await logIn().expect(
+        'Set-Cookie',
+        /^__Host-gatehouse_refresh=[\w-]{43}; Max-Age=\d+; Path=\/; Expires=[^;]+; HttpOnly; Secure; SameSite=Strict$/,
+      );
+      const next = await post('/auth/refresh', cookieOf(login)).expect(200);
+      await post('/auth/logout', cookieOf(next))
+        .expect(204)
+        .expect('Set-Cookie', /^__Host-gatehouse_refresh=; Path=\/; .*1970.*Secure/);
+    });
+
+    test('is not read under the old name, which a sibling subdomain can set', async () => {
+      for (const token of [ada.refreshToken, (await refreshed(ada)).refreshToken])
+        await post('/auth/refresh', `${OLD_NAME}=${token}`).expect(dead);
+      await post('/auth/refresh', underOldName(cookieOf(await logIn()))).expect(dead);
+    });
+
+    test("of an older version is swapped at the first refresh, and at that one's retry", async () => {
+      const old = await cookieOfOlderVersion();
+      const swap = await post('/auth/refresh', old).expect(200);
+      expect(swap.get('Set-Cookie')).toEqual([
+        expect.stringMatching(/^__Host-/),
+        expect.stringMatching(OLD_IS_CLEARED),
+      ]);
+      expect(cookieOf(await post('/auth/refresh', old).expect(200))).toBe(cookieOf(swap));
+      await post('/auth/refresh', underOldName(cookieOf(swap))).expect(dead);
+      await post('/auth/refresh', cookieOf(swap)).expect(200);
+    });
+
+    test('of an older version gives way to the new one, and logs out', async () => {
+      const old = await cookieOfOlderVersion();
+      const login = await logIn();
+      const { body } = await post('/auth/refresh', `${old}; ${cookieOf(login)}`).expect(200);
+      expect(app.loggedIn(body).claims.sid).toBe(app.loggedIn(login.body).claims.sid);
+
+      const logout = await post('/auth/logout', old).expect(204);
+      expect(logout.get('Set-Cookie')).toContainEqual(expect.stringMatching(OLD_IS_CLEARED));
+      await post('/auth/refresh', old).expect(dead);
+    });
   });
 
   test('is neither set nor used for another origin, whatever * says', async () => {
@@ -193,6 +340,64 @@ describe('the cookie', () => {
     }
     await app.with({ Cookie }).post('/auth/refresh').expect(200);
   });
+});
+
+describe('MAX_SESSIONS_PER_USER', () => {
+  test("one more login ends the session that was used longest ago, and nobody else's", async () => {
+    await start({ MAX_SESSIONS_PER_USER: '2' });
+    const bob = await app.signUp();
+    app.clock.advance(1);
+    const idle = await app.logIn(ada.email);
+    app.clock.advance(1);
+    await refreshed(ada);
+    const newest = await app.logIn(ada.email);
+
+    await idle.get('/auth/check').expect(revoked);
+    await refresh(idle).expect(dead);
+    for (const session of [ada, newest, bob]) await session.get('/auth/check').expect(200);
+    expect(await app.db.auditEvent.count({ where: { event: 'session_ended' } })).toBe(1);
+  });
+
+  test('logins at once, on two instances, all succeed and leave exactly that many', async () => {
+    await start({ MAX_SESSIONS_PER_USER: '3' });
+    const twin = await app.twin();
+    await times(8, (i) => (i % 2 ? app : twin).logIn(ada.email));
+    expect(await app.db.session.count()).toBe(3);
+  });
+
+  test('a session that has expired takes no place', async () => {
+    await start({ MAX_SESSIONS_PER_USER: '2' });
+    const where = { id: (await app.logIn(ada.email)).claims.sid };
+    await app.db.session.update({ where, data: { expiresAt: app.clock() } });
+    await app.logIn(ada.email);
+    await refreshed(ada);
+  });
+
+  test('a user who is far over it comes down by 500 at each login', async () => {
+    await start({ MAX_SESSIONS_PER_USER: '1' });
+    const { id: _id, ...session } = await app.db.session.findFirst();
+    await app.db.session.createMany({ data: Array(599).fill(session) });
+    for (const left of [101, 1]) {
+      await (await app.logIn(ada.email)).get('/auth/check').expect(200);
+      expect(await app.db.session.count()).toBe(left);
+    }
+  });
+});
+
+test.each([
+  ['production', '', 1],
+  ['production', 'false', 0],
+  ['production', 'true', 0],
+  ['development', '', 0],
+])('in %s, STRICT_SESSIONS=%s gives %i warnings', async (NODE_ENV, STRICT_SESSIONS, count) => {
+  await start({
+    NODE_ENV,
+    STRICT_SESSIONS,
+    PUBLIC_URL: ISSUER,
+    TRUST_PROXY: 'false',
+    BCRYPT_COST: '10',
+  });
+  expect(app.logs.filter(({ msg }) => msg?.includes('STRICT_SESSIONS'))).toHaveLength(count);
 });
 
 test('a user lists their sessions and ends one, but none of another', async () => {

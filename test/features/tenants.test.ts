@@ -92,6 +92,53 @@ test('a switch gives no refresh token to a session that keeps it in the cookie',
   ).toBeUndefined();
 });
 
+describe('with STRICT_SESSIONS', () => {
+  const dead = refused(401, 'invalid_refresh_token');
+  const refresh = ({ refreshToken }) => app.post('/auth/refresh', { refreshToken }).expect(200);
+  const switchWith = (refreshToken, tenant = 'acme') =>
+    bob.post('/auth/tenant', { tenant, refreshToken });
+
+  beforeEach(async () => {
+    app = await app.restart({ STRICT_SESSIONS: 'true' });
+    bob = await app.logIn('bob');
+  });
+
+  test("a switch needs this session's refresh token, and changes nothing without it", async () => {
+    const elsewhere = await app.logIn('bob');
+    for (const refreshToken of [undefined, 'unknown', ada.refreshToken, elsewhere.refreshToken]) {
+      for (const tenant of ['acme', null]) await switchWith(refreshToken, tenant).expect(dead);
+    }
+    expect(await app.db.session.count({ where: { tenant: 'acme' } })).toBe(0);
+
+    const { body } = await switchWith(bob.refreshToken).expect(200);
+    expect(app.loggedIn((await refresh(body)).body).claims.tenant).toBe('acme');
+  });
+
+  test('a refresh token that was replaced serves a switch only in its grace period', async () => {
+    const { body: next } = await refresh(bob);
+    await switchWith(bob.refreshToken).expect(200);
+    app.clock.advance(10);
+    await switchWith(bob.refreshToken).expect(dead);
+    await switchWith(next.refreshToken).expect(200);
+  });
+
+  test('the cookie serves a switch from our own pages, and its token stays out of the answer', async () => {
+    const login = await app.post('/auth/login', { username: 'bob', password, useCookie: true });
+    const Cookie = login.get('Set-Cookie')[0].split(';')[0];
+    const send = (headers) =>
+      app.as(login.body.accessToken).with(headers).post('/auth/tenant', { tenant: 'acme' });
+    await send({}).expect(dead);
+    await send({ Cookie, Origin: 'https://other.test' }).expect(refused(403, 'origin_not_allowed'));
+    const { body } = await send({ Cookie }).expect(200);
+    expect([app.loggedIn(body).claims.tenant, body.refreshToken]).toEqual(['acme', undefined]);
+    await app.with({ Cookie }).post('/auth/refresh').expect(200);
+  });
+});
+
+test('a client may send its refresh token with a switch before STRICT_SESSIONS is on', async () => {
+  await bob.post('/auth/tenant', { tenant: 'acme', refreshToken: bob.refreshToken }).expect(200);
+});
+
 test.each([
   ['removing a member', () => ada.delete(bobsPath()).expect(204)],
   ['leaving', () => bob.delete(bobsPath()).expect(204)],

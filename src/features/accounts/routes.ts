@@ -1,12 +1,13 @@
 import { z } from 'zod';
-import { invalidFields } from '../../errors.js';
+import { invalidFields, Refusal } from '../../errors.js';
 import { del, get, patch, post, type Route } from '../../http/route.js';
 import { visitOf } from '../../http/visit.js';
 import type { Services } from '../../services.js';
 import { CONFIRM_REASONS, confirmIdentity } from '../passwords/confirm.js';
 import { Confirmation } from '../passwords/schemas.js';
+import { lockUnchanged } from './lock.js';
 import { Name, registration, Username, UserView } from './schemas.js';
-import { storedUser, userDoesNotExist } from './stored-user.js';
+import { storedUser } from './stored-user.js';
 import { createUser, deleteUser, refuseIfTaken, requireOpenRegistration } from './users.js';
 
 export const registerRoute = (services: Services): Route =>
@@ -28,7 +29,7 @@ export const registerRoute = (services: Services): Route =>
   );
 
 export function profileRoutes(services: Services): Route[] {
-  const { db, clock } = services;
+  const { db, config, clock } = services;
   const access = storedUser(db);
 
   return [
@@ -42,24 +43,42 @@ export function profileRoutes(services: Services): Route[] {
       '/auth/profile',
       {
         summary: 'Change your profile',
-        description: 'A field that is left out stays as it is, and `null` clears it.',
+        description:
+          'A field that is left out stays as it is, and `null` clears it. With `STRICT_SESSIONS`, an account that has no e-mail needs `password` to change its username.',
         access,
         limit: { burst: 30, perMinute: 10 },
-        body: z.strictObject({ name: Name.nullish(), username: Username.nullish() }),
+        body: z
+          .strictObject({
+            name: Name.nullish(),
+            username: Username.nullish(),
+            ...Confirmation.shape,
+          })
+          .meta({ example: { name: 'Ada', username: 'ada' } }),
         returns: UserView,
-        refuses: ['username_taken'],
+        refuses: ['username_taken', ...CONFIRM_REASONS, 'conflict'],
       },
-      async ({ user, body }) => {
-        if (body.username === null && !user.email) {
+      async ({ user, body: { password, ...changes }, req }) => {
+        if (changes.username === null && !user.email) {
           throw invalidFields([
             { path: 'username', message: 'Without an e-mail, you need it to log in.' },
           ]);
         }
-        const [changed] = await db.user
-          .updateManyAndReturn({ where: { id: user.id }, data: { ...body, updatedAt: clock() } })
-          .catch(refuseIfTaken);
-        if (!changed) throw userDoesNotExist();
-        return changed;
+        // Without an e-mail, whoever changes the username locks the owner out.
+        const isRenamed = changes.username !== undefined && changes.username !== user.username;
+        if (config.STRICT_SESSIONS && isRenamed && !user.email) {
+          if (user.passwordHash && !password)
+            throw new Refusal(
+              'reauthentication_required',
+              'Send your password to change the username.',
+            );
+          await confirmIdentity(services, req, user, password);
+        }
+        return db.$transaction(async (tx) => {
+          await lockUnchanged(tx, user);
+          return tx.user
+            .update({ where: { id: user.id }, data: { ...changes, updatedAt: clock() } })
+            .catch(refuseIfTaken);
+        });
       },
     ),
 

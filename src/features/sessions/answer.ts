@@ -19,8 +19,8 @@ export function answerTokens(
   return { ...login, refreshToken: undefined };
 }
 
-export const sessionInCookie = async ({ db, config }: Stores, req: Request) =>
-  (await findSessionOf(db, refreshCookieOf(config, req)))?.id;
+export const sessionInCookie = async (stores: Stores, req: Request) =>
+  (await findSessionOf(stores.db, await refreshCookieOf(stores, req)))?.id;
 
 /** The answer of every way to log in. The session whose cookie it overwrites ends. */
 export async function answerLogin(

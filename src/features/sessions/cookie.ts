@@ -3,25 +3,39 @@ import type { CookieOptions, Request, Response } from 'express';
 import type { Config } from '../../config.js';
 import { Refusal } from '../../errors.js';
 import { isFromAnotherOrigin, isNamedOrigin } from '../../http/cors.js';
+import type { Stores } from '../../services.js';
+import { findRefreshToken } from './refresh.js';
 
-/** A cookie that scripts cannot read, and that goes only to the routes under /auth. */
-export function authCookie(
-  config: Config,
-  baseName: string,
-): { name: string; options: CookieOptions } {
+interface Cookie {
+  name: string;
+  options: CookieOptions;
+}
+
+const REFRESH_COOKIE = 'gatehouse_refresh';
+
+/** A cookie for the routes under /auth. A sibling subdomain can plant one with a `__Secure-` name. */
+function pathCookie(config: Config, baseName: string): Cookie {
   const secure = config.PUBLIC_URL.startsWith('https:');
   const path = new URL(`${config.PUBLIC_URL}/auth`).pathname;
   return {
-    // Browsers take a name with this prefix only from https, so no other page can plant it.
     name: secure ? `__Secure-${baseName}` : baseName,
     options: { httpOnly: true, secure, path, sameSite: config.COOKIE_SAME_SITE },
   };
 }
 
+/**
+ * A cookie that scripts cannot read. Only this host can set one with a `__Host-` name, but that
+ * needs https and `Path=/`. Where PUBLIC_URL has a path, other apps share the host, and `Path=/`
+ * would send them the cookie.
+ */
+export function authCookie(config: Config, baseName: string): Cookie {
+  const cookie = pathCookie(config, baseName);
+  if (!cookie.options.secure || new URL(config.PUBLIC_URL).pathname !== '/') return cookie;
+  return { name: `__Host-${baseName}`, options: { ...cookie.options, path: '/' } };
+}
+
 export const cookieOf = (req: Request, name: string): string | undefined =>
   parse(req.headers.cookie ?? '')[name] || undefined;
-
-const refreshCookie = (config: Config) => authCookie(config, 'gatehouse_refresh');
 
 /** A browser sends a cookie by itself, so it matters whose page made the call. Without `Origin` it was no page. */
 export function requireAllowedOrigin(config: Config, req: Request): void {
@@ -34,21 +48,38 @@ export function requireAllowedOrigin(config: Config, req: Request): void {
   );
 }
 
-export const refreshCookieOf = (config: Config, req: Request): string | undefined =>
-  cookieOf(req, refreshCookie(config).name);
+/** Older versions set a `__Secure-` cookie. It may be planted, so it counts only for their tokens. */
+export async function refreshCookieOf(
+  { config, db }: Stores,
+  req: Request,
+): Promise<string | undefined> {
+  const token = cookieOf(req, authCookie(config, REFRESH_COOKIE).name);
+  if (token) return token;
+  const oldToken = cookieOf(req, pathCookie(config, REFRESH_COOKIE).name);
+  const stored = oldToken ? await findRefreshToken(db, oldToken) : null;
+  return stored && !stored.issuedAt ? oldToken : undefined;
+}
 
-export function readRefreshCookie(config: Config, req: Request): string | undefined {
-  const token = refreshCookieOf(config, req);
-  if (token) requireAllowedOrigin(config, req);
+export async function readRefreshCookie(stores: Stores, req: Request): Promise<string | undefined> {
+  const token = await refreshCookieOf(stores, req);
+  if (token) requireAllowedOrigin(stores.config, req);
   return token;
 }
 
-export function clearRefreshCookie(config: Config, res: Response): void {
-  const { name, options } = refreshCookie(config);
-  res.clearCookie(name, options);
+export function setRefreshCookie(config: Config, res: Response, token?: string): void {
+  const { name, options } = authCookie(config, REFRESH_COOKIE);
+  res.cookie(name, token, { ...options, maxAge: config.REFRESH_TOKEN_TTL * 1000 });
+  clearOldCookie(config, res);
 }
 
-export function setRefreshCookie(config: Config, res: Response, token?: string): void {
-  const { name, options } = refreshCookie(config);
-  res.cookie(name, token, { ...options, maxAge: config.REFRESH_TOKEN_TTL * 1000 });
+export function clearRefreshCookie(config: Config, res: Response): void {
+  const { name, options } = authCookie(config, REFRESH_COOKIE);
+  res.clearCookie(name, options);
+  clearOldCookie(config, res);
+}
+
+function clearOldCookie(config: Config, res: Response): void {
+  const { name, options } = pathCookie(config, REFRESH_COOKIE);
+  const isOld = name !== authCookie(config, REFRESH_COOKIE).name;
+  if (isOld && cookieOf(res.req, name)) res.clearCookie(name, options);
 }

@@ -1,14 +1,15 @@
 import { createHmac } from 'node:crypto';
+import type { Config } from '../../config.js';
 import { Refusal } from '../../errors.js';
 import type { Visit } from '../../http/visit.js';
 import { addSeconds } from '../../platform/clock.js';
-import type { Session, Transaction } from '../../platform/database.js';
+import type { RefreshToken, Session, Transaction, User } from '../../platform/database.js';
 import { hashSecret, newSecret } from '../../platform/secrets.js';
 import type { Services } from '../../services.js';
 import { audit } from '../audit/audit.js';
 import { issueAccessToken } from './access-token.js';
 import { endSessions } from './end.js';
-import { sessionTimes, type ClientTerms } from './lifetime.js';
+import { sessionTimes, type ClientTerms, type Lifetimes } from './lifetime.js';
 import { requireGoodStanding } from './log-in.js';
 import type { Login } from './schemas.js';
 
@@ -18,8 +19,17 @@ export const invalidRefreshToken = (): Refusal =>
     'The refresh token is unknown or has expired, or its session has ended. Log in again.',
   );
 
-export const findRefreshToken = (db: Transaction, token: string) =>
-  db.refreshToken.findUnique({ where: { hash: hashSecret(token) }, include: { session: true } });
+type StoredToken = RefreshToken & { session: Session };
+
+export async function findRefreshToken(
+  db: Transaction,
+  token: string,
+): Promise<StoredToken | null> {
+  const stored = await db.refreshToken.findUnique({ where: { hash: hashSecret(token) } });
+  // Not an `include`, which is two queries too but hides that a logout can come between them.
+  const session = stored && (await db.session.findUnique({ where: { id: stored.sessionId } }));
+  return session && { ...stored, session };
+}
 
 export const findSessionOf = async (
   db: Transaction,
@@ -41,6 +51,35 @@ export async function lockLiveSession(
   return (await tx.session.updateManyAndReturn({ where, data: { endedAt: null } }))[0];
 }
 
+/**
+ * Whether a token was replaced so lately that it still works. It counts when the request arrived,
+ * so that a wait for the database cannot make a retry look like theft.
+ */
+export const isInGrace = (
+  { REFRESH_GRACE }: Config,
+  token: RefreshToken,
+  session: Session,
+  arrivedAt: Date,
+): boolean =>
+  REFRESH_GRACE > 0 &&
+  token.generation === session.generation - 1 &&
+  arrivedAt < addSeconds(session.lastUsedAt, REFRESH_GRACE);
+
+interface Attempt {
+  token: string;
+  stored: StoredToken;
+  arrivedAt: Date;
+  lifetimes: Lifetimes;
+}
+
+/** What the new access token is made from, and the refresh token that goes with it. */
+interface Renewal {
+  user: User;
+  session: Session;
+  now: Date;
+  refreshToken: string;
+}
+
 export async function refresh(
   services: Services,
   token: string,
@@ -48,56 +87,84 @@ export async function refresh(
   terms?: ClientTerms,
 ): Promise<Login> {
   const { db, config, clock } = services;
-  const presented = await findRefreshToken(db, token);
-  if (!presented || presented.session.clientId !== (terms?.clientId ?? null))
-    throw invalidRefreshToken();
-  const now = clock();
+  const arrivedAt = clock();
+  const stored = await findRefreshToken(db, token);
+  if (!stored || stored.session.clientId !== (terms?.clientId ?? null)) throw invalidRefreshToken();
 
-  const renewed = await db.$transaction(async (tx) => {
-    const session = await lockLiveSession(tx, presented.sessionId, now);
-    const user = session?.userId && (await tx.user.findUnique({ where: { id: session.userId } }));
-    if (!session || !user) throw invalidRefreshToken();
-
-    const isLive = presented.generation === session.generation;
-    const isInGrace =
-      presented.generation === session.generation - 1 &&
-      now < addSeconds(session.lastUsedAt, config.REFRESH_GRACE);
-    if (!isLive && !isInGrace) return undefined;
-
-    const times = sessionTimes(terms?.lifetimes ?? config, session.createdAt, now);
-    if (times.expiresAt <= now) throw invalidRefreshToken();
-    requireGoodStanding(services, user);
-
-    const salt = isLive ? newSecret() : (session.salt ?? '');
-    const refreshToken = successorOf(token, salt);
-    const generation = presented.generation + 1;
-    const rotation = isLive && {
-      generation,
-      salt,
-      lastUsedAt: now,
-      expiresAt: times.expiresAt,
-    };
-    const successor = { hash: hashSecret(refreshToken), sessionId: session.id, generation };
-    await tx.refreshToken.upsert({
-      where: { hash: successor.hash },
-      create: successor,
-      update: {},
-    });
-    // Never earlier than it was: a token issued under a longer lifetime may still be out there.
-    const accessExpiresAt = new Date(Math.max(+times.accessExpiresAt, +session.accessExpiresAt));
-    await tx.session.update({ where: { id: session.id }, data: { ...rotation, accessExpiresAt } });
-    return { user, refreshToken, session: { ...session, ...times } };
-  });
-
-  if (renewed) {
-    const { user, session, refreshToken } = renewed;
+  const attempt = { token, stored, arrivedAt, lifetimes: terms?.lifetimes ?? config };
+  const renewal =
+    (await repeatRenewal(services, attempt)) ??
+    (await db.$transaction((tx) => rotate(services, tx, attempt)));
+  if (renewal) {
+    const { user, session, now, refreshToken } = renewal;
     return { ...(await issueAccessToken(services, user, session, now, terms)), refreshToken, user };
   }
+
   // Committed before the throw: a rollback would keep the stolen session alive.
-  await endSessions(services, { id: presented.sessionId });
-  await audit(services, 'refresh_token_reused', visit, presented.session.userId);
+  await endSessions(services, { id: stored.sessionId });
+  await audit(services, 'refresh_token_reused', visit, stored.session.userId);
   throw new Refusal(
     'refresh_token_reused',
     'This refresh token was used before, so its session is ended. Log in again.',
   );
+}
+
+/** Replaces the token with its successor. Returns nothing if the token is being reused. */
+async function rotate(
+  services: Services,
+  tx: Transaction,
+  { token, stored, arrivedAt, lifetimes }: Attempt,
+): Promise<Renewal | undefined> {
+  const session = await lockLiveSession(tx, stored.sessionId, arrivedAt);
+  const user = session?.userId && (await tx.user.findUnique({ where: { id: session.userId } }));
+  if (!session || !user) throw invalidRefreshToken();
+
+  const isLive = stored.generation === session.generation;
+  if (!isLive && !isInGrace(services.config, stored, session, arrivedAt)) return undefined;
+
+  // Read once the lock is held: the grace period starts here, however long the wait for it was.
+  const now = services.clock();
+  const times = sessionTimes(lifetimes, session.createdAt, now);
+  if (times.expiresAt <= now) throw invalidRefreshToken();
+  requireGoodStanding(services, user);
+
+  const salt = isLive ? newSecret() : (session.salt ?? '');
+  const refreshToken = successorOf(token, salt);
+  const hash = hashSecret(refreshToken);
+  const generation = stored.generation + 1;
+  await tx.refreshToken.upsert({
+    where: { hash },
+    create: { hash, sessionId: session.id, generation, issuedAt: now },
+    update: {},
+  });
+  const rotation = isLive && { generation, salt, lastUsedAt: now, expiresAt: times.expiresAt };
+  // Never earlier than it was: a token issued under a longer lifetime may still be out there.
+  const accessExpiresAt = new Date(Math.max(+times.accessExpiresAt, +session.accessExpiresAt));
+  await tx.session.update({ where: { id: session.id }, data: { ...rotation, accessExpiresAt } });
+  return { user, session: { ...session, ...times }, now, refreshToken };
+}
+
+/**
+ * Answers a retry in the grace period without a write. If it had to wait for a locked database, it
+ * could fail with a 503, and the next retry would come too late. All else is left to `rotate`.
+ */
+async function repeatRenewal(
+  services: Services,
+  { token, stored, arrivedAt, lifetimes }: Attempt,
+): Promise<Renewal | undefined> {
+  const { db, config, clock } = services;
+  if (!isInGrace(config, stored, stored.session, arrivedAt)) return undefined;
+
+  const refreshToken = successorOf(token, stored.session.salt ?? '');
+  const session = await findSessionOf(db, refreshToken);
+  const user = session?.userId && (await db.user.findUnique({ where: { id: session.userId } }));
+  const now = clock();
+  if (!session || !user || session.endedAt || session.expiresAt <= now) return undefined;
+  requireGoodStanding(services, user);
+
+  // No later than the session has on record, or a logout would not cover the new access token.
+  const times = sessionTimes(lifetimes, session.createdAt, now);
+  const accessExpiresAt = new Date(Math.min(+times.accessExpiresAt, +session.accessExpiresAt));
+  if (accessExpiresAt <= addSeconds(now, config.REFRESH_GRACE)) return undefined;
+  return { user, session: { ...session, accessExpiresAt }, now, refreshToken };
 }

@@ -71,7 +71,7 @@ export const sessionRoutes = (services: Services): Route[] => [
       refuses: ['invalid_refresh_token', 'refresh_token_reused', ...ADMISSION_REASONS],
     },
     async ({ body, req, res }) => {
-      const token = body.refreshToken ?? readRefreshCookie(services.config, req);
+      const token = body.refreshToken ?? (await readRefreshCookie(services, req));
       if (!token) throw invalidRefreshToken();
       const login = await refresh(services, token, visitOf(req));
       return answerTokens(services.config, res, login, !body.refreshToken);
@@ -90,7 +90,7 @@ export const sessionRoutes = (services: Services): Route[] => [
       refuses: ['jwt_missing_bearer_token', 'invalid_refresh_token', 'origin_not_allowed'],
     },
     async ({ body, req, res }) => {
-      const cookie = body.refreshToken ? undefined : readRefreshCookie(services.config, req);
+      const cookie = body.refreshToken ? undefined : await readRefreshCookie(services, req);
       await logOut(services, req, body.refreshToken ?? cookie);
       if (cookie) clearRefreshCookie(services.config, res);
     },

@@ -6,7 +6,8 @@ import type { Services } from '../../services.js';
 import { LoginName, NEEDS_LOGIN } from '../accounts/schemas.js';
 import { storedUser } from '../accounts/stored-user.js';
 import { answerTokens } from '../sessions/answer.js';
-import { Login, TenantName } from '../sessions/schemas.js';
+import { readRefreshCookie } from '../sessions/cookie.js';
+import { Login, RefreshRequest, TenantName } from '../sessions/schemas.js';
 import { addMember, changeMember, closeTenant, createTenant } from './members.js';
 import { memberOf, TENANT_ROLES } from './rules.js';
 import { switchTenant } from './sessions.js';
@@ -76,19 +77,23 @@ function ownRoutes(services: Services): Route[] {
       '/auth/tenant',
       {
         summary: 'Switch this session to a tenant, or with null to none',
+        description: "With `STRICT_SESSIONS`, it also needs the session's refresh token or cookie.",
         access,
         limit,
         body: z
-          .strictObject({ tenant: TenantName.nullable() })
+          .strictObject({ tenant: TenantName.nullable(), ...RefreshRequest.shape })
           .meta({ example: { tenant: 'acme' } }),
         returns: Login,
+        refuses: ['invalid_refresh_token', 'origin_not_allowed'],
       },
-      async ({ user, caller, body, req, res }) =>
-        answerTokens(
+      async ({ user, caller, body, req, res }) => {
+        if (config.STRICT_SESSIONS) body.refreshToken ??= await readRefreshCookie(services, req);
+        return answerTokens(
           config,
           res,
-          await switchTenant(services, user, caller, body.tenant, visitOf(req)),
-        ),
+          await switchTenant(services, user, caller, body, visitOf(req)),
+        );
+      },
     ),
   ];
 }

@@ -7,9 +7,21 @@ async function edit(user) {
   const input = (label, name) =>
     field(label, { name, autocomplete: name, value: user[name] ?? '', required: false });
   const content = [input('Name', 'name'), input('Username', 'username')];
+  const save = (fields) => api('PATCH', 'auth/profile', { name: null, username: null, ...fields });
+
+  // The server may want proof before it changes the only name that the user can log in with.
+  let unsaved;
   await ask({ title: 'Edit your profile', content, action: 'Save' }, (fields) =>
-    api('PATCH', 'auth/profile', { name: null, username: null, ...fields }),
+    save(fields).catch((error) => {
+      if (error.reason !== 'reauthentication_required') throw error;
+      unsaved = fields;
+    }),
   );
+  if (unsaved) {
+    await askWithProof({ title: 'Change your username', action: 'Change' }, (proof) =>
+      save({ ...unsaved, ...proof }),
+    );
+  }
   return 'Your profile is saved.';
 }
 

@@ -102,7 +102,8 @@ test("a prefix that a parameter leads under adds to the route's own rule", async
     declared('/files/:folder', allow('resource.read'), () => 'in'),
   ];
   const app = await startApp({}, { routes });
-  await (await app.holding({ roles: 'ADMIN' })).get('/files/private').expect(denied);
+  for (const roles of ['ADMIN', 'resource.read'])
+    await (await app.holding({ roles })).get('/files/private').expect(denied);
   await (await app.holding({ roles: 'ADMIN,resource.read' })).get('/files/private').expect(200);
 });
 

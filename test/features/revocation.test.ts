@@ -202,7 +202,7 @@ test('while many sessions are being ended, all are dead already, and new logins 
   const last = await app.logIn(ada.email);
   const repair = breakInvalidator(([{ name }]) => name.startsWith('sid:'));
   await changePassword(ada).expect(unavailable);
-  expect(await app.db.session.count({ where: { endedAt: { not: null } } })).toBe(500);
+  expect(await app.db.session.count({ where: { endedAt: { not: null } } })).toBe(200);
   await last.get('/auth/check').expect(revoked);
   await app
     .post('/auth/refresh', { refreshToken: last.refreshToken })

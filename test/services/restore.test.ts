@@ -39,7 +39,7 @@ test('after a restore of PostgreSQL, running instances and Redis hear of new log
   afterTest(() => redis.disconnect());
   const reader = redisBlacklist((keys) => redis.mget(keys));
 
-  async function logOutEverywhere(user) {
+  async function logOutAndSeeItSpread(user) {
     await user.post('/auth/logout').expect(204);
     app.clock.advance(1);
     await other.as(user.token).get('/auth/check').expect(revoked);
@@ -54,9 +54,9 @@ test('after a restore of PostgreSQL, running instances and Redis hear of new log
   const run = (program, ...args) =>
     promisify(execFile)(findProgram(program, 'postgresql'), ['--dbname', url, ...args]);
   await run('pg_dump', '--format=custom', '--schema', schema, '--file', dump);
-  await logOutEverywhere(users[0]);
-  await logOutEverywhere(users[1]);
+  await logOutAndSeeItSpread(users[0]);
+  await logOutAndSeeItSpread(users[1]);
 
   await run('pg_restore', '--clean', '--if-exists', '--single-transaction', dump);
-  await logOutEverywhere(users[2]);
+  await logOutAndSeeItSpread(users[2]);
 });

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import type { BlacklistStore } from '../../guards/blacklist-feed.js';
 import { lock, type Database } from '../../platform/database.js';
 
@@ -8,7 +9,8 @@ export const blacklistStore = (db: Database): BlacklistStore => ({
     db.$transaction(async (tx) => {
       // Writers side by side could commit id 8 after id 9, and a reader past 9 would never see it.
       await lock(tx, 'blacklist');
-      await tx.invalidation.createMany({ data: [...entries] });
+      const nonce = randomBytes(8).toString('base64url');
+      await tx.invalidation.createMany({ data: entries.map((entry) => ({ ...entry, nonce })) });
     }),
   after: (id) =>
     db.invalidation.findMany({

@@ -12,7 +12,7 @@ import { audit } from '../audit/audit.js';
 import { storeCutOff } from './cut-offs.js';
 
 // SQLite works on the event loop, so requests get their turn only between two batches.
-const BATCH = 500;
+const BATCH = 200;
 
 type Where = Prisma.SessionWhereInput;
 
@@ -157,6 +157,7 @@ async function endInBatches(
   do {
     ids = await firstIds(stores.db, { AND: [where, { id: { gt: ids.at(-1) } }] });
     const batch = await markEnded(stores, stores.db, { id: { in: ids } });
+    await otherWork();
     await finish(stores, batch);
     onEnded?.(batch);
   } while (ids.length === BATCH);
@@ -169,6 +170,7 @@ async function finish(stores: Stores, ended: Session[]): Promise<void> {
       stores,
       batch.map(({ id, accessExpiresAt }) => ({ name: `sid:${id}`, expiresAt: accessExpiresAt })),
     );
+    await otherWork();
     await deleteSessions(stores.db, batch);
     await otherWork();
   }

@@ -31,7 +31,7 @@ import { createEncryption, type Encryption } from './platform/encryption.js';
 import { keepFresh } from './platform/fresh.js';
 import { createLog, standardOutput, type Log } from './platform/log.js';
 import { createMailer, type SendMail } from './platform/mailer.js';
-import { connectRedis, type Redis } from './platform/redis.js';
+import { connectRedis, probeRedis, type Redis } from './platform/redis.js';
 
 /** What the command line needs to work on accounts. */
 export interface Stores {
@@ -153,7 +153,7 @@ export async function createServices(config: Config, overrides: Overrides = {}):
     probes: {
       // A write, since a full disk still answers reads. Anyone may ask, so at most twice a second.
       database: keepFresh(() => lock(db, 'ready'), 1000, clock),
-      ...(redis && { 'Redis server': () => redis.ping() }),
+      ...(redis && { 'Redis server': () => probeRedis(redis) }),
     },
   };
   authenticators.push(basic(services));

@@ -189,3 +189,9 @@ test('on an https host of its own, the cookie of a sign-in counts only under a n
     .expect(302)
     .expect('Set-Cookie', /__Host-gatehouse_refresh=/);
 });
+
+test('sign-ins that succeed do not count against an address, and the others do', async () => {
+  for (let i = 0; i < 3; i++) expect((await signInAs(app, 'ada')).outcome).toBeUndefined();
+  expect((await signInAs(app, '')).outcome).toBe('error=invalid_credentials');
+  expect(tally(await times(300, () => app.get(START)))).toEqual({ 302: 298, rate_limited: 2 });
+});

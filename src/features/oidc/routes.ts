@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { refundRoute } from '../../http/rate-limit.js';
 import { del, get, post, type Route } from '../../http/route.js';
 import { OpaqueToken, pageOf, PageQuery, paginate, text, Timestamp } from '../../http/schemas.js';
 import { visitOf } from '../../http/visit.js';
@@ -15,6 +16,9 @@ const returnTo = text(2000).optional().meta({
     'Where the browser ends up: with the refresh cookie, or else with `#mfaToken=…` or `#error=REASON`.',
   example: '/ui/account',
 });
+
+// Setting out and coming back take a token each. A sign-in that succeeds gives both back.
+const SIGN_IN_STEPS = { burst: 300, perMinute: 20, bucket: 'oidc-sign-in' };
 
 export function oidcRoutes(services: Services): Route[] {
   const { db, config } = services;
@@ -38,7 +42,7 @@ export function oidcRoutes(services: Services): Route[] {
       {
         summary: 'Send a browser to sign in at a provider',
         access: 'public',
-        limit,
+        limit: SIGN_IN_STEPS,
         query: z.strictObject({ returnTo }),
         status: 302,
         refuses: ['not_found', 'upstream_failed'],
@@ -52,13 +56,18 @@ export function oidcRoutes(services: Services): Route[] {
       {
         summary: 'Where the provider sends the browser back to',
         access: 'public',
-        limit,
+        limit: SIGN_IN_STEPS,
         query: z.object({ state: OpaqueToken }),
         status: 302,
         refuses: ['invalid_link_token'],
       },
-      async ({ params, query, req, res }) =>
-        res.redirect(await arrive(req, res, params.name, query.state)),
+      async ({ params, query, req, res }) => {
+        const url = await arrive(req, res, params.name, query.state);
+        const { refusal } = res.locals;
+        if (!refusal || refusal.reason === 'mfa_required')
+          await refundRoute(services.limiter, { ...SIGN_IN_STEPS, cost: 2 }, req);
+        res.redirect(url);
+      },
     ),
 
     get(

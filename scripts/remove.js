@@ -15,7 +15,7 @@ import * as prettier from 'prettier';
 import { pruneEnvExample, prunePage } from './remove/docs.js';
 import { foldersOf, listedOnlyBy, PARTS, presentParts, WIRING } from './remove/parts.js';
 import { pruneSource } from './remove/source.js';
-import { runNode, runPrisma } from './run.js';
+import { fail, runNode, runNpm, runPrisma } from './run.js';
 import { lostBy, missingSqliteSql } from './schema-diff.js';
 
 const { all } = program
@@ -27,7 +27,6 @@ const { all } = program
   .parse()
   .opts();
 if (!all && program.args.length === 0) program.error('Name the parts to remove, or add --all.');
-if (!process.env.npm_execpath) fail('Run this through npm: npm run remove -- NAME');
 if (git('status', '--porcelain'))
   fail('Commit or stash your changes first, so that git can undo this.');
 
@@ -64,11 +63,6 @@ const lost = lostBy(await missingSqliteSql());
 if (lost.length > 0) {
   console.error(`No database was touched. These tables are now unused: ${lost.join(', ')}.`);
   console.error('This drops them, with their data: npm run db:migrate -- --accept-data-loss');
-}
-
-function fail(message) {
-  console.error(message);
-  process.exit(1);
 }
 
 function git(...args) {
@@ -124,8 +118,8 @@ function removePackages(packages, scripts) {
   const manifests = ['package.json', 'package-lock.json'];
   for (const file of [...manifests, '.npmrc'].filter(existsSync))
     copyFileSync(file, join(folder, file));
-  runNode([
-    ...[process.env.npm_execpath, 'uninstall', ...packages, '--prefix', folder, '--loglevel=error'],
+  runNpm([
+    ...['uninstall', ...packages, '--prefix', folder, '--loglevel=error'],
     ...['--package-lock-only', '--ignore-scripts', '--prefer-offline', '--no-audit', '--no-fund'],
   ]);
   for (const file of manifests) copyFileSync(join(folder, file), file);

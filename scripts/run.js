@@ -1,12 +1,33 @@
 import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 
-/** Runs a Node program with this terminal, and ends this process too if it fails. */
-export function runNode(args, env = {}) {
-  const { status } = spawnSync(process.execPath, args, {
+export function fail(message) {
+  console.error(message);
+  process.exit(1);
+}
+
+/** Runs a program with this terminal, and ends this process too if it fails. */
+function run(program, args, env) {
+  const { status, error } = spawnSync(program, args, {
     stdio: 'inherit',
     env: { ...process.env, ...env },
   });
+  if (error) fail(`This needs ${program}, which could not be started: ${error.message}`);
   if (status !== 0) process.exit(status ?? 1);
+}
+
+export const runNode = (args, env) => run(process.execPath, args, env);
+
+/** Always npm, also under pnpm, Yarn or Bun: they know neither its flags nor its lock file. */
+export function runNpm(args, env) {
+  // On Windows, npm is a batch file that only a shell can start, and its script lies beside Node.
+  const onWindows = join(dirname(process.execPath), 'node_modules/npm/bin/npm-cli.js');
+  const script = [process.env.npm_execpath ?? '', onWindows].find(
+    (path) => basename(path) === 'npm-cli.js' && existsSync(path),
+  );
+  if (script) runNode([script, ...args], env);
+  else run('npm', args, env);
 }
 
 export function runPrisma(args, env = {}) {

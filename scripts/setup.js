@@ -2,16 +2,45 @@
 import { createHash } from 'node:crypto';
 import { copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { runNode, runPrisma } from './run.js';
+import { fail, runNpm, runPrisma } from './run.js';
 import { joined, readSchema } from './schema.js';
 
 const GENERATED = 'src/platform/generated';
 
+const OTHER_LOCK_FILES = {
+  'pnpm-lock.yaml': 'pnpm',
+  'yarn.lock': 'yarn',
+  'bun.lock': 'bun',
+  'bun.lockb': 'bun',
+};
+
+/** On another version, a dependency would fail later with a message that doesn't name the cause. */
+function requireSupportedNode() {
+  const range = readJson('package.json').engines?.node ?? '';
+  const [major, minor] = process.versions.node.split('.').map(Number);
+  // No package is installed yet that could read a range, so this knows only ^20.19 and >=24.
+  const parts = [...range.matchAll(/(\^|>=) *(\d+)(?:\.(\d+))?/g)];
+  const fits = ([, sign, leastMajor, leastMinor = 0]) =>
+    major === Number(leastMajor) ? minor >= leastMinor : sign === '>=' && major > leastMajor;
+  if (parts.length > 0 && !parts.some(fits))
+    fail(`This is Node.js ${process.versions.node}. Install a version that fits ${range}.`);
+}
+
+function installIfMissing() {
+  const otherLockFile = Object.keys(OTHER_LOCK_FILES).find(existsSync);
+  if (!otherLockFile) return isInstalled() || install();
+
+  // The owner has chosen another package manager, and npm would break what that has installed.
+  const { dependencies, devDependencies } = readJson('package.json');
+  const names = Object.keys({ ...dependencies, ...devDependencies });
+  if (!names.every((name) => existsSync(`node_modules/${name}`)))
+    fail(`Packages are missing. Run: ${OTHER_LOCK_FILES[otherLockFile]} install`);
+}
+
 function install() {
-  if (!process.env.npm_execpath) throw new Error('Packages are missing. Run: npm install');
   const prefix = dirname(dirname(process.execPath));
   const hasHeaders = existsSync(join(prefix, 'include/node/node.h'));
-  runNode([process.env.npm_execpath, 'install', '--include=dev', '--no-audit', '--no-fund'], {
+  runNpm(['install', '--include=dev', '--no-audit', '--no-fund'], {
     GATEHOUSE_SKIP_BUILD: '1',
     // Where no prebuilt SQLite can be downloaded it is compiled, and Node's headers can't be either.
     ...(hasHeaders && { npm_config_nodedir: prefix }),
@@ -49,7 +78,8 @@ function generateClient() {
 
 const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 
-if (!process.argv.includes('--no-install') && !isInstalled()) install();
+requireSupportedNode();
+if (!process.argv.includes('--no-install')) installIfMissing();
 generateClient();
 if (process.argv.includes('--env') && !existsSync('.env')) {
   // The server fills in the empty secrets when it starts.

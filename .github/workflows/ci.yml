@@ -20,7 +20,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        node: [20, 22, 24]
+        node: [20, 22, 24, 26]
     steps:
       - uses: actions/checkout@v5
         with:
@@ -42,7 +42,12 @@ jobs:
           persist-credentials: false
       - uses: actions/setup-node@v5
         with:
+          node-version: 26
+          package-manager-cache: false
+      - run: echo "NODE_26=$(command -v node)" >> "$GITHUB_ENV"
+      - uses: actions/setup-node@v5
+        with:
           node-version: 22
           package-manager-cache: false
       # As root, for apt. Ubuntu's Chromium is a snap, so the tests get the runner's Chrome.
-      - run: sudo env "PATH=$PATH" CI=true CHROMIUM_PATH=/usr/bin/google-chrome .ci/run
+      - run: sudo env "PATH=$PATH" "NODE_26=$NODE_26" CI=true CHROMIUM_PATH=/usr/bin/google-chrome .ci/run

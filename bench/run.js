@@ -2,6 +2,7 @@
 import { execSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
+import { parseArgs } from 'node:util';
 import { runNode } from '../scripts/run.js';
 import { cleanUp } from './support/gatehouse.js';
 import { printTable } from './support/table.js';
@@ -15,10 +16,21 @@ const BENCHMARKS = [
   'timing',
   'scale',
   'import',
+  'faults',
   'soak',
 ].filter((name) => existsSync(`bench/${name}.js`));
 
-const names = process.argv.length > 2 ? process.argv.slice(2) : BENCHMARKS;
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { size: { type: 'string', default: '1' } },
+});
+const size = Number(values.size);
+if (!(size > 0)) {
+  console.error('--size takes the share of the full size of the faults, such as 0.01.');
+  process.exit(2);
+}
+
+const names = positionals.length > 0 ? positionals : BENCHMARKS;
 const unknown = names.filter((name) => !BENCHMARKS.includes(name));
 if (unknown.length > 0) {
   console.error(`Unknown: ${unknown.join(', ')}. The benchmarks are ${BENCHMARKS.join(', ')}.`);
@@ -32,7 +44,7 @@ console.log(`Node.js ${process.version}, ${availableParallelism()} cores, ${cpus
 for (const name of names) {
   const { title, run } = await import(`./${name}.js`);
   console.log(`\n${name}: ${title}\n`);
-  const rows = await run().finally(cleanUp);
+  const rows = await run({ size }).finally(cleanUp);
   printTable(rows);
   if (rows.some(({ ok }) => ok === false)) process.exitCode = 1;
 }

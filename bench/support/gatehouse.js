@@ -35,36 +35,48 @@ export const gatehouse = (cwd, args, nodeFlags = []) =>
     env: { PATH, SystemRoot },
   });
 
-/** Starts a Node program that says where it listens. Its standard output goes to a file. */
-export async function start(args, settings = {}, cwd = scratchFolder()) {
+/** Starts a Node program that says where it listens. Its log goes to a file, or to `stdout`. */
+export async function start(args, settings = {}, cwd = scratchFolder(), stdout) {
   const log = openSync(join(cwd, 'server.log'), 'a');
   const child = spawn(process.execPath, ['--import', PROBE, ...args], {
     cwd,
     env: { PATH, SystemRoot, PORT: '0', ...settings },
-    stdio: ['ignore', log, 'pipe', 'ipc'],
+    stdio: ['ignore', stdout ?? log, 'pipe', 'ipc'],
   });
   closeSync(log);
   const exited = once(child, 'close');
   const stop = () => (child.kill(), exited);
   cleanUps.push(stop);
 
-  /** What the process has used so far: `cpuSeconds`, `rssMb` and `heapMb`. */
+  /** What the process has used so far: `cpuSeconds`, `rssMb`, `heapMb` and `peakMb`. */
   async function usage({ collect = false } = {}) {
     child.send({ collect });
     const [answer] = await once(child, 'message', { signal: AbortSignal.timeout(60_000) });
     return answer;
   }
-  return { url: `http://127.0.0.1:${await portOf(child)}`, pid: child.pid, usage, stop };
+  return {
+    url: `http://127.0.0.1:${await portOf(child)}`,
+    pid: child.pid,
+    stdout: child.stdout,
+    usage,
+    stop,
+  };
 }
 
 /** Starts `gatehouse serve` on a free port, without rate limits. */
-export async function serve(settings = {}, cwd) {
-  const server = await start([MAIN, 'serve'], { RATE_LIMIT_ENABLED: 'false', ...settings }, cwd);
+export async function serve(settings = {}, cwd, stdout) {
+  const server = await start(
+    [MAIN, 'serve'],
+    { RATE_LIMIT_ENABLED: 'false', ...settings },
+    cwd,
+    stdout,
+  );
 
   /** The body of the answer. Any other status throws, so that no refusal is timed by mistake. */
-  async function call(path, { body, token, status = 200 } = {}) {
+  async function call(path, { body, token, status = 200, method, signal } = {}) {
     const response = await fetch(server.url + path, {
-      method: body ? 'POST' : 'GET',
+      method: method ?? (body ? 'POST' : 'GET'),
+      signal,
       headers: {
         ...(body && { 'Content-Type': 'application/json' }),
         ...(token && { Authorization: `Bearer ${token}` }),

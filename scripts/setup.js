@@ -7,7 +7,9 @@ import { joined, readSchema } from './schema.js';
 
 const GENERATED = 'src/platform/generated';
 
-const OTHER_LOCK_FILES = {
+// What shows that another package manager is in use. pnpm writes its lock file only if all went well.
+const TRACES = {
+  'node_modules/.pnpm': 'pnpm',
   'pnpm-lock.yaml': 'pnpm',
   'yarn.lock': 'yarn',
   'bun.lock': 'bun',
@@ -27,14 +29,14 @@ function requireSupportedNode() {
 }
 
 function installIfMissing() {
-  const otherLockFile = Object.keys(OTHER_LOCK_FILES).find(existsSync);
-  if (!otherLockFile) return isInstalled() || install();
+  const trace = Object.keys(TRACES).find(existsSync);
+  if (!trace) return isInstalled() || install();
 
   // The owner has chosen another package manager, and npm would break what that has installed.
   const { dependencies, devDependencies } = readJson('package.json');
   const names = Object.keys({ ...dependencies, ...devDependencies });
   if (!names.every((name) => existsSync(`node_modules/${name}`)))
-    fail(`Packages are missing. Run: ${OTHER_LOCK_FILES[otherLockFile]} install`);
+    fail(`Packages are missing. Run: ${TRACES[trace]} install`);
 }
 
 function install() {

@@ -67,7 +67,7 @@ export async function createUser(
   { password, ...fields }: Registration & { role: Role; emailVerified?: boolean },
   visit: Visit,
 ): Promise<User> {
-  const passwordHash = await stores.hasher.hash(password);
+  const passwordHash = await stores.hasher.hash(password, visit.hasLeft);
   return stores.db.$transaction((tx) => insertUser(stores, tx, { ...fields, passwordHash }, visit));
 }
 

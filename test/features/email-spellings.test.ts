@@ -69,6 +69,31 @@ test('accounts that are stored under spellings of one address each log in and ge
   }
 });
 
+test('a reset that is asked for in another spelling goes to the stored one, and works', async () => {
+  await storedAs({ email: "o'neil@bücher.example" });
+  await app.post('/auth/password/forgot', { email: 'o’neil@xn--bcher-kva.example' }).expect(202);
+  const [{ to, token }] = await app.mail();
+  expect(to).toBe("o'neil@bücher.example");
+  await app.post('/auth/password/reset', { token, newPassword: password }).expect(204);
+});
+
+test('a new password voids a reset mail that is queued in another spelling', async () => {
+  const jo = await storedAs({ email: UNICODE });
+  await app.db.mail.create({
+    data: { kind: 'reset', to: ASCII, createdAt: app.clock(), sendAt: new Date('2100-01-01') },
+  });
+  await jo.post('/auth/password', { currentPassword: password, newPassword: `${password}!` });
+  expect(await app.db.mail.count({ where: { kind: 'reset' } })).toBe(0);
+});
+
+test('the spellings of an address share its limit on mail', async () => {
+  const limited = await startApp();
+  const answers = [];
+  for (const email of [UNICODE, ASCII, UNICODE, ASCII, UNICODE, 'ｊｏ@bücher.example'])
+    answers.push(await limited.post('/auth/password/forgot', { email }));
+  expect(tally(answers)).toEqual({ 202: 5, rate_limited: 1 });
+});
+
 test('a username that reads as an address is refused, but one that is stored logs in', async () => {
   const username = 'jo＠example.com';
   await app.post('/auth/register', { username, password }).expect(invalid('username'));

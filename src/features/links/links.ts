@@ -2,6 +2,7 @@ import { Refusal } from '../../errors.js';
 import type { RouteLimit } from '../../http/rate-limit.js';
 import type { Ticket, Transaction, User } from '../../platform/database.js';
 import type { Stores } from '../../services.js';
+import { spellingsOf } from '../accounts/email-address.js';
 import { lockUser } from '../accounts/lock.js';
 import { findTicket, spendTicket } from './tickets.js';
 
@@ -56,7 +57,7 @@ export async function spendLink(tx: Transaction, link: Ticket): Promise<User> {
 
 /** Voids the user's open tickets, and the mail that would bring further links. */
 export async function voidLinks(tx: Transaction, { id, email }: User): Promise<void> {
-  const OR = [{ userId: id }, ...(email ? [{ to: email, userId: null }] : [])];
+  const OR = [{ userId: id }, ...(email ? [{ to: { in: spellingsOf(email) }, userId: null }] : [])];
   await tx.mail.deleteMany({ where: { OR, kind: { in: Object.keys(LINK_TTL_HOURS) } } });
   await tx.ticket.deleteMany({ where: { userId: id } });
 }

@@ -6,6 +6,7 @@ import { repeat } from '../../platform/repeat.js';
 import { hashSecret } from '../../platform/secrets.js';
 import type { Services } from '../../services.js';
 import { lockUser } from '../accounts/lock.js';
+import { findUserByEmail } from '../accounts/users.js';
 import { isLinkPurpose, LINK_TTL_HOURS, linkTo, type LinkPurpose } from '../links/links.js';
 import { issueTicket } from '../links/tickets.js';
 import { mayHavePassword } from '../passwords/allowed.js';
@@ -88,9 +89,12 @@ async function claim(
   mail: Mail,
 ): Promise<{ message: Message; token: string } | undefined> {
   const { config, clock } = services;
-  const { id, kind, to, attempts } = mail;
+  const { id, kind, attempts } = mail;
+  // A stranger may have typed any spelling of an address. The link goes only to the stored one.
+  const named = mail.userId ? null : await findUserByEmail(tx, mail.to);
+  const to = named?.email ?? mail.to;
   // The user first, as in a change of password: that either voids this mail or sees its link.
-  const userId = mail.userId ?? (await tx.user.findUnique({ where: { email: to } }))?.id;
+  const userId = mail.userId ?? named?.id;
   const user = userId ? await lockUser(tx, userId) : null;
 
   const data = { attempts: attempts + 1, sendAt: addSeconds(clock(), LEASE_SECONDS) };

@@ -2,6 +2,7 @@ import { rateLimited, type Limit } from '../../http/limiter.js';
 import type { RouteLimit } from '../../http/rate-limit.js';
 import type { Transaction } from '../../platform/database.js';
 import type { Services, Stores } from '../../services.js';
+import { emailKey } from '../accounts/email-address.js';
 import type { MailKind } from './messages.js';
 
 const PER_RECIPIENT: Limit = { burst: 5, perMinute: 0.1 };
@@ -26,7 +27,7 @@ export async function queueMail(
 
 /** Keeps one inbox from being flooded from many addresses. */
 export async function limitMailTo({ limiter }: Services, { kind, to }: NewMail): Promise<void> {
-  const waitSeconds = await limiter(`mail:${kind}:${to}`, PER_RECIPIENT);
+  const waitSeconds = await limiter(`mail:${kind}:${emailKey(to)}`, PER_RECIPIENT);
   if (waitSeconds > 0) throw rateLimited(waitSeconds);
 }
 

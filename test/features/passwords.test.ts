@@ -217,7 +217,9 @@ describe('guessing', () => {
     await attempt(app, 'guess', 'another').expect(refused(429, 'rate_limited'));
   });
 
-  test('only bad reset links count against an address', async () => {
+  test('only bad links count against an address', async () => {
+    const [{ token }] = await app.mail();
+    await app.post('/auth/email/verify', { token }).expect(204);
     await resetPassword(app);
     const reset = () => app.post('/auth/password/reset', { token: 'bad', newPassword: PASSWORD });
     expect(tally(await times(61, reset))).toEqual({ invalid_link_token: 60, rate_limited: 1 });

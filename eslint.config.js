@@ -32,7 +32,7 @@ const withoutPackages = (folder, group) => ({
 });
 
 export default defineConfig(
-  { ignores: ['dist', 'coverage', '.cache', 'src/platform/generated'] },
+  { ignores: ['dist', 'coverage', '.cache', 'src/core/platform/generated'] },
   js.configs.recommended,
   ts.configs.recommended,
   {
@@ -66,7 +66,7 @@ export default defineConfig(
       ],
     },
   },
-  { files: ['src/config.ts'], rules: { 'no-restricted-properties': 'off' } },
+  { files: ['src/core/config/config.ts'], rules: { 'no-restricted-properties': 'off' } },
   withoutPackages('guards', ['@prisma/*', 'bcrypt', 'better-sqlite3']),
   withoutPackages('jwt', ['@prisma/*', 'bcrypt', 'better-sqlite3', 'express']),
 );

@@ -1,12 +1,14 @@
 import { availableParallelism } from 'node:os';
 
 // scripts/test.js names the suite. `services` is `api` again on PostgreSQL and Redis, and more.
+// A test belongs to a suite by its folder, as in test/browser/, or by its name, as in x.browser.test.ts.
+const inSuite = (names) => `/test/(${names})/|\\.(${names})\\.test\\.ts$`;
 const SUITES = {
-  api: { testPathIgnorePatterns: ['/test/(browser|package|services)/'] },
-  browser: { roots: ['<rootDir>/test/browser'] },
+  api: { testPathIgnorePatterns: [inSuite('browser|package|services')] },
+  browser: { testMatch: ['**/test/browser/*.test.ts', '**/*.browser.test.ts'] },
   package: { roots: ['<rootDir>/test/package'] },
   services: {
-    testPathIgnorePatterns: ['/test/(browser|package)/'],
+    testPathIgnorePatterns: [inSuite('browser|package')],
     globalTeardown: './test/support/stop-servers.js',
   },
 };

@@ -1,4 +1,4 @@
-# Generated from the routes. To update it: npm run openapi
+# Generated from the routes. To update it: npm run generate
 openapi: 3.1.0
 info:
   title: Gatehouse
@@ -1003,8 +1003,13 @@ paths:
       tags:
         - Password and e-mail
       summary: Confirm an e-mail, with its link's token
-      description: Public.
-      security: []
+      description: |-
+        Send the account's access token or cookie along. Otherwise the next reset of the password removes the ways to sign in that were added before.
+
+        Public.
+      security:
+        - token: []
+        - {}
       parameters: []
       requestBody:
         required: true
@@ -1795,377 +1800,60 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
-  /auth/mfa:
+  /health:
     get:
-      operationId: getAuthMfa
+      operationId: getHealth
       tags:
-        - Second factor
-      summary: Whether you have a second factor
-      description: Needs a user's own token.
-      security:
-        - token: []
-        - oauth: []
-      parameters: []
-      responses:
-        "200":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  totp:
-                    type: boolean
-                  recoveryCodesLeft:
-                    type: integer
-                    minimum: -9007199254740991
-                    maximum: 9007199254740991
-                required:
-                  - totp
-                  - recoveryCodesLeft
-                additionalProperties: false
-        "401":
-          description: "`jwt_…`, `jws_…`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`access_denied`, `account_disabled`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "412":
-          description: "`user_does_not_exist`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-  /auth/mfa/totp:
-    post:
-      operationId: postAuthMfaTotp
-      tags:
-        - Second factor
-      summary: Get a secret for an authenticator app
-      description: Needs a user's own token.
-      security:
-        - token: []
-        - oauth: []
-      parameters: []
-      requestBody:
-        required: false
-        content:
-          application/json:
-            schema:
-              type: object
-              properties:
-                password:
-                  type: string
-                  minLength: 1
-                  format: password
-                  example: a long walk by the gate
-              additionalProperties: false
-      responses:
-        "200":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  secret:
-                    type: string
-                  uri:
-                    type: string
-                  qrCode:
-                    type: string
-                    description: "The `uri`, as a data: URL of an image."
-                required:
-                  - secret
-                  - uri
-                  - qrCode
-                additionalProperties: false
-        "400":
-          description: "`validation_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "401":
-          description: "`jwt_…`, `jws_…`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "409":
-          description: "`conflict`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "412":
-          description: "`user_does_not_exist`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "429":
-          description: "`rate_limited`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-    delete:
-      operationId: deleteAuthMfaTotp
-      tags:
-        - Second factor
-      summary: Turn the second factor off
-      description: Needs a user's own token.
-      security:
-        - token: []
-        - oauth: []
-      parameters: []
-      requestBody:
-        required: true
-        content:
-          application/json:
-            schema:
-              type: object
-              properties:
-                password:
-                  type: string
-                  minLength: 1
-                  format: password
-                  example: a long walk by the gate
-                code:
-                  type: string
-                  minLength: 1
-                  maxLength: 64
-                  description: The app's six digits, or a recovery code.
-                  example: "123456"
-              required:
-                - code
-              additionalProperties: false
-      responses:
-        "204":
-          description: Done.
-        "400":
-          description: "`validation_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "401":
-          description: "`jwt_…`, `jws_…`, `invalid_mfa_code`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "404":
-          description: "`not_found`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "409":
-          description: "`conflict`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "412":
-          description: "`user_does_not_exist`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "429":
-          description: "`rate_limited`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-  /auth/mfa/totp/confirm:
-    post:
-      operationId: postAuthMfaTotpConfirm
-      tags:
-        - Second factor
-      summary: Turn the second factor on
-      description: |-
-        Ends your other sessions.
-
-        Needs a user's own token.
-      security:
-        - token: []
-        - oauth: []
-      parameters: []
-      requestBody:
-        required: true
-        content:
-          application/json:
-            schema:
-              type: object
-              properties:
-                code:
-                  type: string
-                  minLength: 1
-                  maxLength: 64
-                  description: The app's six digits, or a recovery code.
-                  example: "123456"
-              required:
-                - code
-              additionalProperties: false
-      responses:
-        "200":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  recoveryCodes:
-                    type: array
-                    items:
-                      type: string
-                required:
-                  - recoveryCodes
-                additionalProperties: false
-        "400":
-          description: "`validation_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "401":
-          description: "`jwt_…`, `jws_…`, `invalid_mfa_code`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`access_denied`, `account_disabled`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "409":
-          description: "`conflict`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "412":
-          description: "`user_does_not_exist`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "429":
-          description: "`rate_limited`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-  /auth/mfa/verify:
-    post:
-      operationId: postAuthMfaVerify
-      tags:
-        - Second factor
-      summary: Finish a login with a code
+        - Operations
+      summary: Whether the process is up
       description: Public.
       security: []
       parameters: []
-      requestBody:
-        required: true
-        content:
-          application/json:
-            schema:
-              type: object
-              properties:
-                mfaToken:
-                  type: string
-                  minLength: 1
-                  maxLength: 8192
-                code:
-                  type: string
-                  minLength: 1
-                  maxLength: 64
-                  description: The app's six digits, or a recovery code.
-                  example: "123456"
-                useCookie:
-                  description: Puts the refresh token in an HttpOnly cookie, and not in the answer.
-                  example: false
-                  type:
-                    - boolean
-                    - string
-              required:
-                - mfaToken
-                - code
-              additionalProperties: false
       responses:
         "200":
           description: Done.
           content:
             application/json:
               schema:
-                $ref: "#/components/schemas/Login"
-        "400":
-          description: "`validation_failed`"
+                type: object
+                properties:
+                  status:
+                    type: string
+                    const: ok
+                required:
+                  - status
+                additionalProperties: false
+        default:
+          description: Any other error.
           content:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
-        "401":
-          description: "`invalid_mfa_code`, `invalid_credentials`"
+  /ready:
+    get:
+      operationId: getReady
+      tags:
+        - Operations
+      summary: Whether its stores answer
+      description: Public.
+      security: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
           content:
-            application/problem+json:
+            application/json:
               schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`account_disabled`, `email_not_verified`, `origin_not_allowed`, `access_denied`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "429":
-          description: "`rate_limited`"
+                type: object
+                properties:
+                  status:
+                    type: string
+                    const: ok
+                required:
+                  - status
+                additionalProperties: false
+        "503":
+          description: "`service_unavailable`"
           content:
             application/problem+json:
               schema:
@@ -2176,28 +1864,27 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
-  /admin/users/{id}/mfa:
-    delete:
-      operationId: deleteAdminUsersIdMfa
+  /metrics:
+    get:
+      operationId: getMetrics
       tags:
-        - Second factor
-      summary: Remove the second factor of a user who is locked out
+        - Operations
+      summary: Metrics for Prometheus
       description: |-
-        Ends the user's sessions, and tells them by mail.
+        Takes METRICS_TOKEN as a bearer token, or an admin's token.
 
-        Needs ADMIN.
+        Public.
       security:
         - token: []
-        - oauth: []
-      parameters:
-        - in: path
-          name: id
-          schema:
-            type: string
-          required: true
+        - {}
+      parameters: []
       responses:
-        "204":
+        "200":
           description: Done.
+          content:
+            text/plain:
+              schema:
+                type: string
         "401":
           description: "`jwt_…`, `jws_…`"
           content:
@@ -2206,964 +1893,6 @@ paths:
                 $ref: "#/components/schemas/Problem"
         "403":
           description: "`access_denied`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "404":
-          description: "`not_found`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "429":
-          description: "`rate_limited`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-  /auth/passkeys:
-    get:
-      operationId: getAuthPasskeys
-      tags:
-        - Passkeys
-      summary: List your passkeys
-      description: Needs a user's own token.
-      security:
-        - token: []
-        - oauth: []
-      parameters:
-        - in: query
-          name: limit
-          schema:
-            default: 20
-            type: integer
-            minimum: 1
-            maximum: 100
-        - in: query
-          name: cursor
-          schema:
-            description: The `nextCursor` of the page before.
-            type: string
-            minLength: 1
-            maxLength: 1024
-          description: The `nextCursor` of the page before.
-      responses:
-        "200":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  items:
-                    type: array
-                    items:
-                      $ref: "#/components/schemas/Passkey"
-                  nextCursor:
-                    type:
-                      - string
-                      - "null"
-                required:
-                  - items
-                  - nextCursor
-                additionalProperties: false
-        "400":
-          description: "`validation_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "401":
-          description: "`jwt_…`, `jws_…`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`access_denied`, `account_disabled`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "412":
-          description: "`user_does_not_exist`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-    post:
-      operationId: postAuthPasskeys
-      tags:
-        - Passkeys
-      summary: Add a passkey
-      description: Needs a user's own token.
-      security:
-        - token: []
-        - oauth: []
-      parameters: []
-      requestBody:
-        required: true
-        content:
-          application/json:
-            schema:
-              type: object
-              properties:
-                name:
-                  default: Passkey
-                  type: string
-                  minLength: 1
-                  maxLength: 100
-                  example: Laptop
-                credential:
-                  type: object
-                  properties:
-                    id:
-                      type: string
-                      maxLength: 1400
-                      pattern: ^[\w-]+$
-                    rawId:
-                      type: string
-                      pattern: ^[\w-]+$
-                    type:
-                      type: string
-                      const: public-key
-                    response:
-                      type: object
-                      properties:
-                        clientDataJSON:
-                          type: string
-                          pattern: ^[\w-]+$
-                        attestationObject:
-                          type: string
-                          pattern: ^[\w-]+$
-                      required:
-                        - clientDataJSON
-                        - attestationObject
-                  required:
-                    - id
-                    - rawId
-                    - type
-                    - response
-                  description: The browser's PublicKeyCredential, as JSON.
-              required:
-                - credential
-              additionalProperties: false
-      responses:
-        "201":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/Passkey"
-        "400":
-          description: "`validation_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "401":
-          description: "`jwt_…`, `jws_…`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`access_denied`, `account_disabled`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "409":
-          description: "`conflict`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "412":
-          description: "`user_does_not_exist`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "429":
-          description: "`rate_limited`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-  /auth/passkeys/options:
-    post:
-      operationId: postAuthPasskeysOptions
-      tags:
-        - Passkeys
-      summary: Start adding a passkey
-      description: Needs a user's own token.
-      security:
-        - token: []
-        - oauth: []
-      parameters: []
-      requestBody:
-        required: false
-        content:
-          application/json:
-            schema:
-              type: object
-              properties:
-                password:
-                  type: string
-                  minLength: 1
-                  format: password
-                  example: a long walk by the gate
-              additionalProperties: false
-      responses:
-        "200":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                type: object
-                description: For the browser's `navigator.credentials`, as JSON.
-        "400":
-          description: "`validation_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "401":
-          description: "`jwt_…`, `jws_…`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "412":
-          description: "`user_does_not_exist`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "429":
-          description: "`rate_limited`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-  /auth/passkeys/login/options:
-    post:
-      operationId: postAuthPasskeysLoginOptions
-      tags:
-        - Passkeys
-      summary: Start a login with a passkey
-      description: Public.
-      security: []
-      parameters: []
-      responses:
-        "200":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                type: object
-                description: For the browser's `navigator.credentials`, as JSON.
-        "429":
-          description: "`rate_limited`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-  /auth/passkeys/login:
-    post:
-      operationId: postAuthPasskeysLogin
-      tags:
-        - Passkeys
-      summary: Log in with a passkey
-      description: Public.
-      security: []
-      parameters: []
-      requestBody:
-        required: true
-        content:
-          application/json:
-            schema:
-              type: object
-              properties:
-                credential:
-                  type: object
-                  properties:
-                    id:
-                      type: string
-                      maxLength: 1400
-                      pattern: ^[\w-]+$
-                    rawId:
-                      type: string
-                      pattern: ^[\w-]+$
-                    type:
-                      type: string
-                      const: public-key
-                    response:
-                      type: object
-                      properties:
-                        clientDataJSON:
-                          type: string
-                          pattern: ^[\w-]+$
-                        authenticatorData:
-                          type: string
-                          pattern: ^[\w-]+$
-                        signature:
-                          type: string
-                          pattern: ^[\w-]+$
-                        userHandle:
-                          type: string
-                          pattern: ^[\w-]+$
-                      required:
-                        - clientDataJSON
-                        - authenticatorData
-                        - signature
-                        - userHandle
-                  required:
-                    - id
-                    - rawId
-                    - type
-                    - response
-                  description: The browser's PublicKeyCredential, as JSON.
-                useCookie:
-                  description: Puts the refresh token in an HttpOnly cookie, and not in the answer.
-                  example: false
-                  type:
-                    - boolean
-                    - string
-                tenant:
-                  type: string
-                  minLength: 1
-                  maxLength: 63
-              required:
-                - credential
-              additionalProperties: false
-      responses:
-        "200":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/Login"
-        "400":
-          description: "`validation_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "401":
-          description: "`invalid_credentials`, `mfa_required`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`account_disabled`, `email_not_verified`, `origin_not_allowed`, `access_denied`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "429":
-          description: "`rate_limited`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-  /auth/passkeys/{id}:
-    patch:
-      operationId: patchAuthPasskeysId
-      tags:
-        - Passkeys
-      summary: Rename a passkey
-      description: Needs a user's own token.
-      security:
-        - token: []
-        - oauth: []
-      parameters:
-        - in: path
-          name: id
-          schema:
-            type: string
-          required: true
-      requestBody:
-        required: true
-        content:
-          application/json:
-            schema:
-              type: object
-              properties:
-                name:
-                  type: string
-                  minLength: 1
-                  maxLength: 100
-                  example: Laptop
-              required:
-                - name
-              additionalProperties: false
-      responses:
-        "200":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/Passkey"
-        "400":
-          description: "`validation_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "401":
-          description: "`jwt_…`, `jws_…`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`access_denied`, `account_disabled`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "404":
-          description: "`not_found`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "412":
-          description: "`user_does_not_exist`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "429":
-          description: "`rate_limited`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-    delete:
-      operationId: deleteAuthPasskeysId
-      tags:
-        - Passkeys
-      summary: Remove a passkey
-      description: Needs a user's own token.
-      security:
-        - token: []
-        - oauth: []
-      parameters:
-        - in: path
-          name: id
-          schema:
-            type: string
-          required: true
-      requestBody:
-        required: false
-        content:
-          application/json:
-            schema:
-              type: object
-              properties:
-                password:
-                  type: string
-                  minLength: 1
-                  format: password
-                  example: a long walk by the gate
-              additionalProperties: false
-      responses:
-        "204":
-          description: Done.
-        "400":
-          description: "`validation_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "401":
-          description: "`jwt_…`, `jws_…`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "404":
-          description: "`not_found`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "409":
-          description: "`conflict`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "412":
-          description: "`user_does_not_exist`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "429":
-          description: "`rate_limited`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-  /auth/oidc:
-    get:
-      operationId: getAuthOidc
-      tags:
-        - Outside providers
-      summary: List the outside providers
-      description: Public.
-      security: []
-      parameters: []
-      responses:
-        "200":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  items:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        name:
-                          type: string
-                      required:
-                        - name
-                      additionalProperties: false
-                  nextCursor:
-                    type:
-                      - string
-                      - "null"
-                required:
-                  - items
-                  - nextCursor
-                additionalProperties: false
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-  /auth/oidc/{name}:
-    get:
-      operationId: getAuthOidcName
-      tags:
-        - Outside providers
-      summary: Send a browser to sign in at a provider
-      description: Public.
-      security: []
-      parameters:
-        - in: path
-          name: name
-          schema:
-            type: string
-          required: true
-        - in: query
-          name: returnTo
-          schema:
-            description: "Where the browser ends up: with the refresh cookie, or else with `#mfaToken=…` or `#error=REASON`."
-            example: /ui/account
-            type: string
-            minLength: 1
-            maxLength: 2000
-          description: "Where the browser ends up: with the refresh cookie, or else with `#mfaToken=…` or `#error=REASON`."
-      responses:
-        "302":
-          description: Done.
-        "400":
-          description: "`validation_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "404":
-          description: "`not_found`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "429":
-          description: "`rate_limited`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "502":
-          description: "`upstream_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-  /auth/oidc/{name}/callback:
-    get:
-      operationId: getAuthOidcNameCallback
-      tags:
-        - Outside providers
-      summary: Where the provider sends the browser back to
-      description: Public.
-      security: []
-      parameters:
-        - in: path
-          name: name
-          schema:
-            type: string
-          required: true
-        - in: query
-          name: state
-          schema:
-            type: string
-            minLength: 1
-            maxLength: 8192
-          required: true
-      responses:
-        "302":
-          description: Done.
-        "400":
-          description: "`validation_failed`, `invalid_link_token`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "429":
-          description: "`rate_limited`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-  /auth/identities:
-    get:
-      operationId: getAuthIdentities
-      tags:
-        - Outside providers
-      summary: List the providers that you have linked
-      description: Needs a user's own token.
-      security:
-        - token: []
-        - oauth: []
-      parameters:
-        - in: query
-          name: limit
-          schema:
-            default: 20
-            type: integer
-            minimum: 1
-            maximum: 100
-        - in: query
-          name: cursor
-          schema:
-            description: The `nextCursor` of the page before.
-            type: string
-            minLength: 1
-            maxLength: 1024
-          description: The `nextCursor` of the page before.
-      responses:
-        "200":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  items:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        provider:
-                          type: string
-                        createdAt:
-                          format: date-time
-                          type: string
-                      required:
-                        - provider
-                        - createdAt
-                      additionalProperties: false
-                  nextCursor:
-                    type:
-                      - string
-                      - "null"
-                required:
-                  - items
-                  - nextCursor
-                additionalProperties: false
-        "400":
-          description: "`validation_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "401":
-          description: "`jwt_…`, `jws_…`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`access_denied`, `account_disabled`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "412":
-          description: "`user_does_not_exist`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-  /auth/oidc/{name}/link:
-    post:
-      operationId: postAuthOidcNameLink
-      tags:
-        - Outside providers
-      summary: Start linking a provider
-      description: |-
-        Send the same browser to the `url` that comes back.
-
-        Needs a user's own token.
-      security:
-        - token: []
-        - oauth: []
-      parameters:
-        - in: path
-          name: name
-          schema:
-            type: string
-          required: true
-      requestBody:
-        required: false
-        content:
-          application/json:
-            schema:
-              type: object
-              properties:
-                password:
-                  type: string
-                  minLength: 1
-                  format: password
-                  example: a long walk by the gate
-                returnTo:
-                  description: "Where the browser ends up: with the refresh cookie, or else with `#mfaToken=…` or `#error=REASON`."
-                  example: /ui/account
-                  type: string
-                  minLength: 1
-                  maxLength: 2000
-              additionalProperties: false
-      responses:
-        "200":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  url:
-                    type: string
-                required:
-                  - url
-                additionalProperties: false
-        "400":
-          description: "`validation_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "401":
-          description: "`jwt_…`, `jws_…`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`, `origin_not_allowed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "404":
-          description: "`not_found`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "412":
-          description: "`user_does_not_exist`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "429":
-          description: "`rate_limited`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "502":
-          description: "`upstream_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-    delete:
-      operationId: deleteAuthOidcNameLink
-      tags:
-        - Outside providers
-      summary: Unlink a provider
-      description: Needs a user's own token.
-      security:
-        - token: []
-        - oauth: []
-      parameters:
-        - in: path
-          name: name
-          schema:
-            type: string
-          required: true
-      requestBody:
-        required: false
-        content:
-          application/json:
-            schema:
-              type: object
-              properties:
-                password:
-                  type: string
-                  minLength: 1
-                  format: password
-                  example: a long walk by the gate
-              additionalProperties: false
-      responses:
-        "204":
-          description: Done.
-        "400":
-          description: "`validation_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "401":
-          description: "`jwt_…`, `jws_…`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "404":
-          description: "`not_found`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "409":
-          description: "`conflict`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "412":
-          description: "`user_does_not_exist`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "429":
-          description: "`rate_limited`"
           content:
             application/problem+json:
               schema:
@@ -3842,6 +2571,954 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+  /auth/oidc:
+    get:
+      operationId: getAuthOidc
+      tags:
+        - Outside providers
+      summary: List the outside providers
+      description: Public.
+      security: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  items:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        name:
+                          type: string
+                      required:
+                        - name
+                      additionalProperties: false
+                  nextCursor:
+                    type:
+                      - string
+                      - "null"
+                required:
+                  - items
+                  - nextCursor
+                additionalProperties: false
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/oidc/{name}:
+    get:
+      operationId: getAuthOidcName
+      tags:
+        - Outside providers
+      summary: Send a browser to sign in at a provider
+      description: Public.
+      security: []
+      parameters:
+        - in: path
+          name: name
+          schema:
+            type: string
+          required: true
+        - in: query
+          name: returnTo
+          schema:
+            description: "Where the browser ends up: with the refresh cookie, or else with `#mfaToken=…` or `#error=REASON`."
+            example: /ui/account
+            type: string
+            minLength: 1
+            maxLength: 2000
+          description: "Where the browser ends up: with the refresh cookie, or else with `#mfaToken=…` or `#error=REASON`."
+      responses:
+        "302":
+          description: Done.
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "502":
+          description: "`upstream_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/oidc/{name}/callback:
+    get:
+      operationId: getAuthOidcNameCallback
+      tags:
+        - Outside providers
+      summary: Where the provider sends the browser back to
+      description: Public.
+      security: []
+      parameters:
+        - in: path
+          name: name
+          schema:
+            type: string
+          required: true
+        - in: query
+          name: state
+          schema:
+            type: string
+            minLength: 1
+            maxLength: 8192
+          required: true
+      responses:
+        "302":
+          description: Done.
+        "400":
+          description: "`validation_failed`, `invalid_link_token`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/identities:
+    get:
+      operationId: getAuthIdentities
+      tags:
+        - Outside providers
+      summary: List the providers that you have linked
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: query
+          name: limit
+          schema:
+            default: 20
+            type: integer
+            minimum: 1
+            maximum: 100
+        - in: query
+          name: cursor
+          schema:
+            description: The `nextCursor` of the page before.
+            type: string
+            minLength: 1
+            maxLength: 1024
+          description: The `nextCursor` of the page before.
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  items:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        provider:
+                          type: string
+                        createdAt:
+                          format: date-time
+                          type: string
+                      required:
+                        - provider
+                        - createdAt
+                      additionalProperties: false
+                  nextCursor:
+                    type:
+                      - string
+                      - "null"
+                required:
+                  - items
+                  - nextCursor
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/oidc/{name}/link:
+    post:
+      operationId: postAuthOidcNameLink
+      tags:
+        - Outside providers
+      summary: Start linking a provider
+      description: |-
+        Send the same browser to the `url` that comes back.
+
+        Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: name
+          schema:
+            type: string
+          required: true
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                password:
+                  type: string
+                  minLength: 1
+                  format: password
+                  example: a long walk by the gate
+                returnTo:
+                  description: "Where the browser ends up: with the refresh cookie, or else with `#mfaToken=…` or `#error=REASON`."
+                  example: /ui/account
+                  type: string
+                  minLength: 1
+                  maxLength: 2000
+              additionalProperties: false
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  url:
+                    type: string
+                required:
+                  - url
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`, `origin_not_allowed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "502":
+          description: "`upstream_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    delete:
+      operationId: deleteAuthOidcNameLink
+      tags:
+        - Outside providers
+      summary: Unlink a provider
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: name
+          schema:
+            type: string
+          required: true
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                password:
+                  type: string
+                  minLength: 1
+                  format: password
+                  example: a long walk by the gate
+              additionalProperties: false
+      responses:
+        "204":
+          description: Done.
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/passkeys:
+    get:
+      operationId: getAuthPasskeys
+      tags:
+        - Passkeys
+      summary: List your passkeys
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: query
+          name: limit
+          schema:
+            default: 20
+            type: integer
+            minimum: 1
+            maximum: 100
+        - in: query
+          name: cursor
+          schema:
+            description: The `nextCursor` of the page before.
+            type: string
+            minLength: 1
+            maxLength: 1024
+          description: The `nextCursor` of the page before.
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  items:
+                    type: array
+                    items:
+                      $ref: "#/components/schemas/Passkey"
+                  nextCursor:
+                    type:
+                      - string
+                      - "null"
+                required:
+                  - items
+                  - nextCursor
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    post:
+      operationId: postAuthPasskeys
+      tags:
+        - Passkeys
+      summary: Add a passkey
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                name:
+                  default: Passkey
+                  type: string
+                  minLength: 1
+                  maxLength: 100
+                  example: Laptop
+                credential:
+                  type: object
+                  properties:
+                    id:
+                      type: string
+                      maxLength: 1400
+                      pattern: ^[\w-]+$
+                    rawId:
+                      type: string
+                      pattern: ^[\w-]+$
+                    type:
+                      type: string
+                      const: public-key
+                    response:
+                      type: object
+                      properties:
+                        clientDataJSON:
+                          type: string
+                          pattern: ^[\w-]+$
+                        attestationObject:
+                          type: string
+                          pattern: ^[\w-]+$
+                      required:
+                        - clientDataJSON
+                        - attestationObject
+                  required:
+                    - id
+                    - rawId
+                    - type
+                    - response
+                  description: The browser's PublicKeyCredential, as JSON.
+              required:
+                - credential
+              additionalProperties: false
+      responses:
+        "201":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Passkey"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/passkeys/options:
+    post:
+      operationId: postAuthPasskeysOptions
+      tags:
+        - Passkeys
+      summary: Start adding a passkey
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                password:
+                  type: string
+                  minLength: 1
+                  format: password
+                  example: a long walk by the gate
+              additionalProperties: false
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                description: For the browser's `navigator.credentials`, as JSON.
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/passkeys/login/options:
+    post:
+      operationId: postAuthPasskeysLoginOptions
+      tags:
+        - Passkeys
+      summary: Start a login with a passkey
+      description: Public.
+      security: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                description: For the browser's `navigator.credentials`, as JSON.
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/passkeys/login:
+    post:
+      operationId: postAuthPasskeysLogin
+      tags:
+        - Passkeys
+      summary: Log in with a passkey
+      description: Public.
+      security: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                credential:
+                  type: object
+                  properties:
+                    id:
+                      type: string
+                      maxLength: 1400
+                      pattern: ^[\w-]+$
+                    rawId:
+                      type: string
+                      pattern: ^[\w-]+$
+                    type:
+                      type: string
+                      const: public-key
+                    response:
+                      type: object
+                      properties:
+                        clientDataJSON:
+                          type: string
+                          pattern: ^[\w-]+$
+                        authenticatorData:
+                          type: string
+                          pattern: ^[\w-]+$
+                        signature:
+                          type: string
+                          pattern: ^[\w-]+$
+                        userHandle:
+                          type: string
+                          pattern: ^[\w-]+$
+                      required:
+                        - clientDataJSON
+                        - authenticatorData
+                        - signature
+                        - userHandle
+                  required:
+                    - id
+                    - rawId
+                    - type
+                    - response
+                  description: The browser's PublicKeyCredential, as JSON.
+                useCookie:
+                  description: Puts the refresh token in an HttpOnly cookie, and not in the answer.
+                  example: false
+                  type:
+                    - boolean
+                    - string
+                tenant:
+                  description: One that the user is a member of.
+                  example: ""
+                  type: string
+                  minLength: 1
+                  maxLength: 63
+              required:
+                - credential
+              additionalProperties: false
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Login"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`invalid_credentials`, `mfa_required`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`account_disabled`, `email_not_verified`, `origin_not_allowed`, `access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/passkeys/{id}:
+    patch:
+      operationId: patchAuthPasskeysId
+      tags:
+        - Passkeys
+      summary: Rename a passkey
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: id
+          schema:
+            type: string
+          required: true
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                name:
+                  type: string
+                  minLength: 1
+                  maxLength: 100
+                  example: Laptop
+              required:
+                - name
+              additionalProperties: false
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Passkey"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    delete:
+      operationId: deleteAuthPasskeysId
+      tags:
+        - Passkeys
+      summary: Remove a passkey
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: id
+          schema:
+            type: string
+          required: true
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                password:
+                  type: string
+                  minLength: 1
+                  format: password
+                  example: a long walk by the gate
+              additionalProperties: false
+      responses:
+        "204":
+          description: Done.
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
   /tenants:
     post:
       operationId: postTenants
@@ -4454,6 +4131,729 @@ paths:
                 $ref: "#/components/schemas/Problem"
         "429":
           description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/mfa:
+    get:
+      operationId: getAuthMfa
+      tags:
+        - Second factor
+      summary: Whether you have a second factor
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  totp:
+                    type: boolean
+                  recoveryCodesLeft:
+                    type: integer
+                    minimum: -9007199254740991
+                    maximum: 9007199254740991
+                required:
+                  - totp
+                  - recoveryCodesLeft
+                additionalProperties: false
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/mfa/totp:
+    post:
+      operationId: postAuthMfaTotp
+      tags:
+        - Second factor
+      summary: Get a secret for an authenticator app
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                password:
+                  type: string
+                  minLength: 1
+                  format: password
+                  example: a long walk by the gate
+              additionalProperties: false
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  secret:
+                    type: string
+                  uri:
+                    type: string
+                  qrCode:
+                    type: string
+                    description: "The `uri`, as a data: URL of an image."
+                required:
+                  - secret
+                  - uri
+                  - qrCode
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    delete:
+      operationId: deleteAuthMfaTotp
+      tags:
+        - Second factor
+      summary: Turn the second factor off
+      description: Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                password:
+                  type: string
+                  minLength: 1
+                  format: password
+                  example: a long walk by the gate
+                code:
+                  type: string
+                  minLength: 1
+                  maxLength: 64
+                  description: The app's six digits, or a recovery code.
+                  example: "123456"
+              required:
+                - code
+              additionalProperties: false
+      responses:
+        "204":
+          description: Done.
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`, `invalid_mfa_code`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/mfa/totp/confirm:
+    post:
+      operationId: postAuthMfaTotpConfirm
+      tags:
+        - Second factor
+      summary: Turn the second factor on
+      description: |-
+        Ends your other sessions.
+
+        Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                code:
+                  type: string
+                  minLength: 1
+                  maxLength: 64
+                  description: The app's six digits, or a recovery code.
+                  example: "123456"
+              required:
+                - code
+              additionalProperties: false
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  recoveryCodes:
+                    type: array
+                    items:
+                      type: string
+                required:
+                  - recoveryCodes
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`, `invalid_mfa_code`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/mfa/verify:
+    post:
+      operationId: postAuthMfaVerify
+      tags:
+        - Second factor
+      summary: Finish a login with a code
+      description: Public.
+      security: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                mfaToken:
+                  type: string
+                  minLength: 1
+                  maxLength: 8192
+                code:
+                  type: string
+                  minLength: 1
+                  maxLength: 64
+                  description: The app's six digits, or a recovery code.
+                  example: "123456"
+                useCookie:
+                  description: Puts the refresh token in an HttpOnly cookie, and not in the answer.
+                  example: false
+                  type:
+                    - boolean
+                    - string
+              required:
+                - mfaToken
+                - code
+              additionalProperties: false
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Login"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`invalid_mfa_code`, `invalid_credentials`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`account_disabled`, `email_not_verified`, `origin_not_allowed`, `access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /admin/users/{id}/mfa:
+    delete:
+      operationId: deleteAdminUsersIdMfa
+      tags:
+        - Second factor
+      summary: Remove the second factor of a user who is locked out
+      description: |-
+        Ends the user's sessions, and tells them by mail.
+
+        Needs ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: id
+          schema:
+            type: string
+          required: true
+      responses:
+        "204":
+          description: Done.
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /:
+    get:
+      operationId: getRoot
+      tags:
+        - Gateway example
+      summary: Greet the caller
+      description: Needs any valid token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            text/plain:
+              schema:
+                type: string
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /resource:
+    get:
+      operationId: getResource
+      tags:
+        - Gateway example
+      summary: List your notes
+      description: Needs resource.read.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: query
+          name: limit
+          schema:
+            default: 20
+            type: integer
+            minimum: 1
+            maximum: 100
+        - in: query
+          name: cursor
+          schema:
+            description: The `nextCursor` of the page before.
+            type: string
+            minLength: 1
+            maxLength: 1024
+          description: The `nextCursor` of the page before.
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  items:
+                    type: array
+                    items:
+                      $ref: "#/components/schemas/Note"
+                  nextCursor:
+                    type:
+                      - string
+                      - "null"
+                required:
+                  - items
+                  - nextCursor
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    post:
+      operationId: postResource
+      tags:
+        - Gateway example
+      summary: Write a note
+      description: Needs resource.write.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                text:
+                  type: string
+                  minLength: 1
+                  maxLength: 2000
+                  example: Oil the hinges.
+              required:
+                - text
+              additionalProperties: false
+      responses:
+        "201":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Note"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /resource/{id}:
+    get:
+      operationId: getResourceId
+      tags:
+        - Gateway example
+      summary: Read a note
+      description: Needs resource.read and (the note's owner or ADMIN).
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: id
+          schema:
+            type: string
+          required: true
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Note"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    delete:
+      operationId: deleteResourceId
+      tags:
+        - Gateway example
+      summary: Delete a note
+      description: Needs resource.write and (the note's owner or ADMIN).
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: id
+          schema:
+            type: string
+          required: true
+      responses:
+        "204":
+          description: Done.
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /backend:
+    get:
+      operationId: getBackend
+      tags:
+        - Gateway example
+      summary: Call the backend with the gateway's own token
+      description: Needs any valid token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  service:
+                    type: string
+                  caller:
+                    type: string
+                required:
+                  - service
+                  - caller
+                additionalProperties: {}
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "502":
+          description: "`upstream_failed`"
           content:
             application/problem+json:
               schema:
@@ -5189,296 +5589,6 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
-  /:
-    get:
-      operationId: getRoot
-      tags:
-        - Gateway example
-      summary: Greet the caller
-      description: Needs any valid token.
-      security:
-        - token: []
-        - oauth: []
-      parameters: []
-      responses:
-        "200":
-          description: Done.
-          content:
-            text/plain:
-              schema:
-                type: string
-        "401":
-          description: "`jwt_…`, `jws_…`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-  /resource:
-    get:
-      operationId: getResource
-      tags:
-        - Gateway example
-      summary: List your notes
-      description: Needs resource.read.
-      security:
-        - token: []
-        - oauth: []
-      parameters:
-        - in: query
-          name: limit
-          schema:
-            default: 20
-            type: integer
-            minimum: 1
-            maximum: 100
-        - in: query
-          name: cursor
-          schema:
-            description: The `nextCursor` of the page before.
-            type: string
-            minLength: 1
-            maxLength: 1024
-          description: The `nextCursor` of the page before.
-      responses:
-        "200":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  items:
-                    type: array
-                    items:
-                      $ref: "#/components/schemas/Note"
-                  nextCursor:
-                    type:
-                      - string
-                      - "null"
-                required:
-                  - items
-                  - nextCursor
-                additionalProperties: false
-        "400":
-          description: "`validation_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "401":
-          description: "`jwt_…`, `jws_…`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`access_denied`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-    post:
-      operationId: postResource
-      tags:
-        - Gateway example
-      summary: Write a note
-      description: Needs resource.write.
-      security:
-        - token: []
-        - oauth: []
-      parameters: []
-      requestBody:
-        required: true
-        content:
-          application/json:
-            schema:
-              type: object
-              properties:
-                text:
-                  type: string
-                  minLength: 1
-                  maxLength: 2000
-                  example: Oil the hinges.
-              required:
-                - text
-              additionalProperties: false
-      responses:
-        "201":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/Note"
-        "400":
-          description: "`validation_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "401":
-          description: "`jwt_…`, `jws_…`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`access_denied`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-  /resource/{id}:
-    get:
-      operationId: getResourceId
-      tags:
-        - Gateway example
-      summary: Read a note
-      description: Needs resource.read and (the note's owner or ADMIN).
-      security:
-        - token: []
-        - oauth: []
-      parameters:
-        - in: path
-          name: id
-          schema:
-            type: string
-          required: true
-      responses:
-        "200":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/Note"
-        "401":
-          description: "`jwt_…`, `jws_…`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`access_denied`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "404":
-          description: "`not_found`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-    delete:
-      operationId: deleteResourceId
-      tags:
-        - Gateway example
-      summary: Delete a note
-      description: Needs resource.write and (the note's owner or ADMIN).
-      security:
-        - token: []
-        - oauth: []
-      parameters:
-        - in: path
-          name: id
-          schema:
-            type: string
-          required: true
-      responses:
-        "204":
-          description: Done.
-        "401":
-          description: "`jwt_…`, `jws_…`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`access_denied`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "404":
-          description: "`not_found`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-  /backend:
-    get:
-      operationId: getBackend
-      tags:
-        - Gateway example
-      summary: Call the backend with the gateway's own token
-      description: Needs any valid token.
-      security:
-        - token: []
-        - oauth: []
-      parameters: []
-      responses:
-        "200":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  service:
-                    type: string
-                  caller:
-                    type: string
-                required:
-                  - service
-                  - caller
-                additionalProperties: {}
-        "401":
-          description: "`jwt_…`, `jws_…`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "502":
-          description: "`upstream_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
   /token-service/key:
     get:
       operationId: getTokenServiceKey
@@ -5743,109 +5853,6 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
-  /health:
-    get:
-      operationId: getHealth
-      tags:
-        - Operations
-      summary: Whether the process is up
-      description: Public.
-      security: []
-      parameters: []
-      responses:
-        "200":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  status:
-                    type: string
-                    const: ok
-                required:
-                  - status
-                additionalProperties: false
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-  /ready:
-    get:
-      operationId: getReady
-      tags:
-        - Operations
-      summary: Whether its stores answer
-      description: Public.
-      security: []
-      parameters: []
-      responses:
-        "200":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  status:
-                    type: string
-                    const: ok
-                required:
-                  - status
-                additionalProperties: false
-        "503":
-          description: "`service_unavailable`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-  /metrics:
-    get:
-      operationId: getMetrics
-      tags:
-        - Operations
-      summary: Metrics for Prometheus
-      description: |-
-        Takes METRICS_TOKEN as a bearer token, or an admin's token.
-
-        Public.
-      security:
-        - token: []
-        - {}
-      parameters: []
-      responses:
-        "200":
-          description: Done.
-          content:
-            text/plain:
-              schema:
-                type: string
-        "401":
-          description: "`jwt_…`, `jws_…`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`access_denied`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
 components:
   schemas:
     LoginRequest:
@@ -5965,8 +5972,6 @@ components:
             - invalid_credentials
             - invalid_refresh_token
             - refresh_token_reused
-            - mfa_required
-            - invalid_mfa_code
             - access_denied
             - wrong_password
             - account_disabled
@@ -5987,6 +5992,8 @@ components:
             - internal_error
             - upstream_failed
             - service_unavailable
+            - mfa_required
+            - invalid_mfa_code
         detail:
           type: string
         requestId:
@@ -6111,27 +6118,6 @@ components:
         type: string
       additionalProperties: {}
       description: RFC 7517.
-    Passkey:
-      type: object
-      properties:
-        id:
-          type: string
-        name:
-          type: string
-        createdAt:
-          format: date-time
-          type: string
-        lastUsedAt:
-          anyOf:
-            - format: date-time
-              type: string
-            - type: "null"
-      required:
-        - id
-        - name
-        - createdAt
-        - lastUsedAt
-      additionalProperties: false
     OAuthError:
       type: object
       properties:
@@ -6188,6 +6174,27 @@ components:
         - refreshTokenTtl
         - createdAt
       additionalProperties: false
+    Passkey:
+      type: object
+      properties:
+        id:
+          type: string
+        name:
+          type: string
+        createdAt:
+          format: date-time
+          type: string
+        lastUsedAt:
+          anyOf:
+            - format: date-time
+              type: string
+            - type: "null"
+      required:
+        - id
+        - name
+        - createdAt
+        - lastUsedAt
+      additionalProperties: false
     Tenant:
       type: object
       properties:
@@ -6219,6 +6226,24 @@ components:
         - userId
         - role
         - addedAs
+      additionalProperties: false
+    Note:
+      type: object
+      properties:
+        id:
+          type: string
+        text:
+          type: string
+        ownerId:
+          type: string
+        createdAt:
+          format: date-time
+          type: string
+      required:
+        - id
+        - text
+        - ownerId
+        - createdAt
       additionalProperties: false
     Book:
       type: object
@@ -6269,24 +6294,6 @@ components:
         - id
         - firstName
         - lastName
-      additionalProperties: false
-    Note:
-      type: object
-      properties:
-        id:
-          type: string
-        text:
-          type: string
-        ownerId:
-          type: string
-        createdAt:
-          format: date-time
-          type: string
-      required:
-        - id
-        - text
-        - ownerId
-        - createdAt
       additionalProperties: false
   securitySchemes:
     token:

@@ -2,7 +2,7 @@ import { defineConfig } from 'prisma/config';
 
 // For Prisma's own command line. The app reads its settings in src/config.ts.
 export default defineConfig({
-  schema: 'prisma',
+  schema: 'src',
   migrations: { path: 'prisma/migrations' },
   datasource: { url: process.env.DATABASE_URL || 'file:./data/gatehouse.db' },
 });

@@ -1,5 +1,6 @@
 // Compiles src/ to dist/. npm also runs this after an install and before a pack, with --if-able.
 import { chmodSync, cpSync, existsSync, rmSync, statSync } from 'node:fs';
+import { basename } from 'node:path';
 import { runNode } from './run.js';
 
 const TSC = 'node_modules/typescript/bin/tsc';
@@ -16,6 +17,7 @@ rmSync('dist', { recursive: true, force: true });
 runNode([TSC, '--project', 'tsconfig.build.json']);
 cpSync('src', 'dist', {
   recursive: true,
-  filter: (path) => statSync(path).isDirectory() || /\.(html|css|js|svg)$/.test(path),
+  filter: (path) =>
+    statSync(path).isDirectory() ? basename(path) !== 'test' : /\.(html|css|js|svg)$/.test(path),
 });
 chmodSync('dist/main.js', 0o755);

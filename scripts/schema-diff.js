@@ -5,7 +5,7 @@ import { bindMigrationAwareSqlAdapterFactory } from '@prisma/driver-adapter-util
 import * as engine from '@prisma/schema-engine-wasm/schema_engine_bg';
 import Sqlite from 'better-sqlite3';
 import { existsSync, readFileSync } from 'node:fs';
-import { readMigrations } from '../src/platform/migrations.js';
+import { readMigrations } from '../src/core/platform/migrations.js';
 import { columnAdditions, rebuiltBy } from './add-columns.js';
 import { readSchema } from './schema.js';
 

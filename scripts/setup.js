@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { fail, runNpm, runPrisma } from './run.js';
 import { joined, readSchema } from './schema.js';
 
-const GENERATED = 'src/platform/generated';
+const GENERATED = 'src/core/platform/generated';
 
 // What shows that another package manager is in use. pnpm writes its lock file only if all went well.
 const TRACES = {
@@ -71,7 +71,7 @@ function generateClient() {
   mkdirSync(scratch, { recursive: true });
   writeFileSync(
     `${scratch}/schema.prisma`,
-    joined(readSchema('postgresql')).replace(`../${GENERATED}`, './client'),
+    joined(readSchema('postgresql')).replace('platform/generated', './client'),
   );
   runPrisma(['generate', '--schema', `${scratch}/schema.prisma`]);
   copyFileSync(`${scratch}/client/internal/class.ts`, `${GENERATED}/internal/class-postgresql.ts`);

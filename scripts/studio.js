@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { loadConfig } from '../src/config.js';
-import { sqlitePath } from '../src/platform/sqlite.js';
+import { loadConfig } from '../src/core/config/config.js';
+import { sqlitePath } from '../src/core/platform/sqlite.js';
 import { runPrisma } from './run.js';
 
 const { DATABASE_URL } = loadConfig({ uses: ['DATABASE_URL'] });

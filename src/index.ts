@@ -1,12 +1,22 @@
-export { createApp, type AppOptions, type Gatehouse } from './app.js';
-export { loadConfig, type Config } from './config.js';
-export { Refusal, type Reason } from './errors.js';
-export { storedUser } from './features/accounts/stored-user.js';
-export { inTenant, memberOf, tenantRole } from './features/tenants/rules.js';
-export type { Caller } from './guards/caller.js';
-export type { Invalidation, Invalidator } from './guards/invalidator.js';
-export * from './http/access.js';
-export { guardPrefix } from './http/prefix.js';
-export { rateLimit } from './http/rate-limit.js';
-export { del, get, patch, post, put, type Route } from './http/route.js';
-export type { Services } from './services.js';
+// Gatehouse's public names. Your code in app/ imports them from here, and a program that has
+// installed the package imports them from 'gatehouse'.
+import * as features from './app/features.js';
+import { readConfig, type Config, type ConfigSources } from './core/config/config.js';
+import { buildApp, type Gatehouse } from './core/create-app.js';
+import { featuresOf, type AppOptions } from './core/feature.js';
+
+export * from './app/features.js';
+export * from './core/index.js';
+// By name as well, or `declare module` in app/ could not add to them.
+export type { Reasons, Roles, Settings } from './core/index.js';
+
+/**
+ * Reads the settings, or throws one error that names everything that is wrong with them.
+ * Pass the app's declaration too if it has `settings` of its own.
+ */
+export const loadConfig = (sources: ConfigSources = {}, options: AppOptions = {}): Config =>
+  readConfig(featuresOf({ features, ...options }), sources);
+
+/** Builds the Express app: the core, the listed features, and whatever `options` declares. */
+export const createApp = (config: Config, options: AppOptions = {}): Promise<Gatehouse> =>
+  buildApp(config, { features, ...options });

@@ -1,9 +1,9 @@
 import iconv from 'iconv-lite';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { loadConfig } from '../src/config.js';
-import { readEnvFile } from '../src/platform/env-file.js';
-import { SETTINGS } from '../src/settings.js';
+import { readEnvFile } from '../src/core/config/env-file.js';
+import { SETTINGS } from '../src/core/config/settings.js';
+import { loadConfig } from '../src/index.js';
 import { scratchFolder } from './support/scratch.js';
 
 const SECRET = 'x'.repeat(32);

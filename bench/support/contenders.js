@@ -74,7 +74,7 @@ export const CONTENDERS = {
 
   // What the guard would reach if its checks cost nothing.
   async 'empty guard'() {
-    const { makeCheapToExtend } = await import('../../dist/guards/request-layout.js');
+    const { makeCheapToExtend } = await import('../../dist/kit/guards/request-layout.js');
     const guard = (req, _res, next) => {
       makeCheapToExtend(req);
       req.caller = { sub: ANYONE };
@@ -84,7 +84,7 @@ export const CONTENDERS = {
   },
 
   async 'Gatehouse guard'() {
-    const { authenticate, blacklist } = await import('../../dist/guards/index.js');
+    const { authenticate, blacklist } = await import('../../dist/kit/guards/index.js');
     const invalidator = blacklist(blacklistStore);
     const guard = authenticate({ keys: key, algorithm, issuer, audience, invalidator });
     return hello(express().use(guard), (req) => req.caller.sub);
@@ -92,7 +92,7 @@ export const CONTENDERS = {
 
   async 'Gatehouse app'() {
     const { anyToken, createApp, get, loadConfig } = await import('../../dist/index.js');
-    const { keepMemorySmall } = await import('../../dist/platform/memory.js');
+    const { keepMemorySmall } = await import('../../dist/core/platform/memory.js');
     const { z } = await import('../../node_modules/zod/index.js');
     const declaration = {
       summary: 'Greet',

@@ -8,7 +8,7 @@ console.error(`${name} is listening on 127.0.0.1 port ${await listen()}.`);
 
 async function listen() {
   if (name === 'Gatehouse app') {
-    const own = await import('../../dist/http/server.js');
+    const own = await import('../../dist/core/http/server.js');
     return (await own.listen(app, '127.0.0.1', 0)).port;
   }
   const server = app.listen(0, '127.0.0.1');

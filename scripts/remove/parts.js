@@ -38,7 +38,7 @@ const TABLE = {
     packages: ['openid-client', 'oidc-provider'],
   },
   oauth: {
-    files: ['src/commands/client.ts', 'src/http/basic-header.ts'],
+    files: ['src/features/oauth/commands.ts', 'src/core/http/basic-header.ts'],
     models: ['Client'],
     packages: ['openid-client'],
   },
@@ -46,7 +46,7 @@ const TABLE = {
     sections: ['docs/authorization.md#a-tenant-role'],
     models: ['Tenant', 'Membership', 'FormerTenant'],
   },
-  basic: { files: ['src/http/basic-header.ts'], settings: ['BASIC_AUTH_ENABLED'] },
+  basic: { files: ['src/core/http/basic-header.ts'], settings: ['BASIC_AUTH_ENABLED'] },
   delegation: { settings: ['AUTH_DELEGATE_URL'], models: ['DelegatedUser'] },
   metrics: {
     sections: ['docs/deployment.md#metrics'],
@@ -54,7 +54,7 @@ const TABLE = {
     packages: ['prom-client'],
   },
   transfer: {
-    files: ['src/commands/transfer.ts', 'bench/import.js', 'docs/moving-users.md'],
+    files: ['src/features/transfer/commands.ts', 'bench/import.js', 'docs/moving-users.md'],
     sections: ['docs/performance.md#import'],
     packages: ['csv-parse', 'csv-stringify'],
   },
@@ -75,7 +75,7 @@ const TABLE = {
 /** The only source that is edited. Elsewhere, a use of a removed part is left to the type checker. */
 export const WIRING = [
   ...['app', 'services', 'main', 'index', 'settings', 'config'].map((name) => `src/${name}.ts`),
-  'src/commands/user.ts',
+  'src/core/cli/user.ts',
   'src/features/pages/ui/account.js',
 ];
 

@@ -1,8 +1,8 @@
 import Sqlite from 'better-sqlite3';
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { backUp } from '../../src/platform/backup.js';
-import { writeNewFile } from '../../src/platform/new-file.js';
+import { backUp } from '../../src/core/platform/backup.js';
+import { writeNewFile } from '../../src/core/platform/new-file.js';
 import { eventually, PASSWORD, startApp, times } from '../support/app.js';
 import { gatehouse } from '../support/process.js';
 import { scratchFolder } from '../support/scratch.js';

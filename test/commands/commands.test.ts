@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { readMigrations } from '../../src/platform/migrations.js';
+import { readMigrations } from '../../src/core/platform/migrations.js';
 import { PASSWORD, startApp } from '../support/app.js';
 import { gatehouse, serve } from '../support/process.js';
 import { scratchFolder, times } from '../support/scratch.js';

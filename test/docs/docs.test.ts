@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { z } from 'zod';
-import { REASONS } from '../../src/errors.js';
+import { REASONS } from '../../src/kit/errors.js';
 import * as gatehouse from '../../src/index.js';
 import { invalid, refused, startApp } from '../support/app.js';
 import { blocksOf, blockWith } from '../support/docs.js';

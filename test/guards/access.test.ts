@@ -1,6 +1,6 @@
 import { Router } from 'express';
 import { z } from 'zod';
-import { authoritiesOf } from '../../src/guards/authorities.js';
+import { authoritiesOf } from '../../src/kit/guards/authorities.js';
 import { allow, allowAll, authorize, claim, get, Refusal } from '../../src/index.js';
 import { refused, startApp } from '../support/app.js';
 

@@ -1,4 +1,4 @@
-import { blacklist } from '../../src/guards/blacklist.js';
+import { blacklist } from '../../src/kit/guards/blacklist.js';
 import { fakeClock, PASSWORD, refused, startApp } from '../support/app.js';
 
 const BASE64URL = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_';

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { freePort } from '../../src/http/server.js';
+import { freePort } from '../../src/core/http/server.js';
 import { eventually, refused, SECRET, startApp } from '../support/app.js';
 import { clientFor } from '../support/client.js';
 import { blockWith, projectWith } from '../support/docs.js';

@@ -9,8 +9,8 @@ import {
   introspection,
   noop,
   redisBlacklist,
-} from '../../src/guards/index.js';
-import { importKey, sign } from '../../src/jwt/index.js';
+} from '../../src/kit/guards/index.js';
+import { importKey, sign } from '../../src/kit/jwt/index.js';
 import { fakeClock, refused, SECRET } from '../support/app.js';
 import { clientFor } from '../support/client.js';
 import { ec, json, startServer } from '../support/keys.js';

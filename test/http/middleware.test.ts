@@ -2,7 +2,7 @@ import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { parse } from 'yaml';
 import { z } from 'zod';
-import { listen, TIMEOUTS } from '../../src/http/server.js';
+import { listen, TIMEOUTS } from '../../src/core/http/server.js';
 import { anyToken, get, rateLimit } from '../../src/index.js';
 import { eventually, PASSWORD, refused, startApp, tally, times } from '../support/app.js';
 import { openapi } from '../support/openapi.js';

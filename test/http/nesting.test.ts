@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { post } from '../../src/index.js';
-import { decodeUnverified, importKey, sign } from '../../src/jwt/index.js';
+import { decodeUnverified, importKey, sign } from '../../src/kit/jwt/index.js';
 import { invalid, refused, SECRET, startApp } from '../support/app.js';
 
 const LIMIT = 'nested deeper than the limit of 100 levels';

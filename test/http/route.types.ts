@@ -1,7 +1,7 @@
 // Checked by the compiler and never run: each line that expects an error must have one.
 import { z } from 'zod';
-import { allow, anyToken, authorize, type Rule } from '../../src/http/access.js';
-import { get, post } from '../../src/http/route.js';
+import { allow, anyToken, authorize, type Rule } from '../../src/core/http/access.js';
+import { get, post } from '../../src/core/http/route.js';
 
 const summary = '';
 declare const withBook: Rule<{ book: { title: string } }>;

@@ -1,5 +1,5 @@
-import { signatureCache } from '../../src/jwt/cache.js';
-import { createVerifier, importKey, sign } from '../../src/jwt/index.js';
+import { signatureCache } from '../../src/kit/jwt/cache.js';
+import { createVerifier, importKey, sign } from '../../src/kit/jwt/index.js';
 import { fakeClock, refused, SECRET, startApp } from '../support/app.js';
 
 const key = importKey(SECRET);

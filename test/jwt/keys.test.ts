@@ -10,7 +10,7 @@ import {
   publicJwk,
   sign,
   thumbprint,
-} from '../../src/jwt/index.js';
+} from '../../src/kit/jwt/index.js';
 import { ec, jwk, outcomeOf, pem, rsa, secret } from '../support/keys.js';
 
 const [RSA, EC, SECRET] = [rsa(), ec(), secret()];

@@ -1,4 +1,4 @@
-import { createVerifier, remoteKeySet, sign } from '../../src/jwt/index.js';
+import { createVerifier, remoteKeySet, sign } from '../../src/kit/jwt/index.js';
 import { fakeClock, times } from '../support/app.js';
 import { ec, json, jwk, outcomeOf, rsa, secret, startServer } from '../support/keys.js';
 

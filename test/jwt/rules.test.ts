@@ -1,5 +1,5 @@
 import { SignJWT } from 'jose';
-import { createVerifier } from '../../src/jwt/index.js';
+import { createVerifier } from '../../src/kit/jwt/index.js';
 import { secret } from '../support/keys.js';
 
 const keys = secret();

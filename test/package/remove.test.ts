@@ -1,48 +1,13 @@
 // Removes parts from clones of what is committed.
-import { spawnSync } from 'node:child_process';
-import {
-  cpSync,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
-import { join, resolve } from 'node:path';
+import { existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { listedOnlyBy, presentParts } from '../../scripts/remove/parts.js';
 import { PASSWORD } from '../support/client.js';
+import { freshClone } from '../support/clone.js';
 import { fromSource, serve } from '../support/process.js';
-import { scratchFolder } from '../support/scratch.js';
 
 const MINUTES = 60_000;
 const PARTS = presentParts();
-
-/** A clone that borrows this checkout's packages one by one, so what it writes beside them is its own. */
-function freshClone() {
-  const cwd = scratchFolder();
-  function attempt(line) {
-    const { PATH, HOME } = process.env;
-    const env = { PATH, HOME, npm_config_offline: 'true' };
-    const options = { cwd, env, shell: true, encoding: 'utf8', timeout: 15 * MINUTES };
-    const { status, stdout, stderr } = spawnSync(line, options);
-    return { status, output: stdout + stderr };
-  }
-  function run(line) {
-    const { status, output } = attempt(line);
-    if (status !== 0) throw new Error(`${line}\nended with ${status}:\n${output}`);
-    return output;
-  }
-  run(`git clone "${resolve()}" .`);
-  mkdirSync(join(cwd, 'node_modules'));
-  for (const name of readdirSync('node_modules').filter((name) => name !== '.cache')) {
-    const path = `node_modules/${name}`;
-    if (name.endsWith('.json')) cpSync(path, join(cwd, path));
-    else symlinkSync(resolve(path), join(cwd, path), 'junction');
-  }
-  cpSync('src/platform/generated', join(cwd, 'src/platform/generated'), { recursive: true });
-  return { cwd, attempt, run, read: (path) => readFileSync(join(cwd, path), 'utf8') };
-}
 
 test.each(PARTS)(
   'without %s alone, the clone type-checks and its docs and settings agree with it',

@@ -3,9 +3,9 @@ import { createHash } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { openDatabase } from '../../src/platform/database.js';
-import { readMigrations } from '../../src/platform/migrations.js';
-import { migrateSqlite as migrate } from '../../src/platform/sqlite-migrations.js';
+import { openDatabase } from '../../src/core/platform/database.js';
+import { readMigrations } from '../../src/core/platform/migrations.js';
+import { migrateSqlite as migrate } from '../../src/core/platform/sqlite-migrations.js';
 import { afterTest, scratchFolder, times } from '../support/scratch.js';
 
 let path;

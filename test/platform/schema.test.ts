@@ -1,6 +1,6 @@
 import Sqlite from 'better-sqlite3';
 import { listedOnlyBy, PARTS, presentParts } from '../../scripts/remove/parts.js';
-import { checksumOf, readMigrations } from '../../src/platform/migrations.js';
+import { checksumOf, readMigrations } from '../../src/core/platform/migrations.js';
 import { launch, TSX } from '../support/process.js';
 
 // `npm run remove` leaves a part's tables until you choose to drop them, so that much may differ.

@@ -2,10 +2,10 @@ import { Redis } from 'ioredis';
 import { decodeProtectedHeader } from 'jose';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Client } from 'pg';
-import { redisBlacklist } from '../../src/guards/index.js';
+import { redisBlacklist } from '../../src/kit/guards/index.js';
 import { rateLimit } from '../../src/index.js';
-import { openDatabase } from '../../src/platform/database.js';
-import { migratePostgresql } from '../../src/platform/postgresql.js';
+import { openDatabase } from '../../src/core/platform/database.js';
+import { migratePostgresql } from '../../src/core/platform/postgresql.js';
 import {
   eventually,
   PASSWORD as password,

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { freePort } from '../../src/http/server.js';
+import { freePort } from '../../src/core/http/server.js';
 import { eventually, startApp } from '../support/app.js';
 import { clientFor } from '../support/client.js';
 import { json, startServer } from '../support/keys.js';

@@ -1,7 +1,7 @@
 import { Redis } from 'ioredis';
-import { publishBlacklist, spotCheck } from '../../src/features/sessions/publish.js';
-import { checkToken } from '../../src/guards/bearer.js';
-import { redisBlacklist } from '../../src/guards/index.js';
+import { publishBlacklist, spotCheck } from '../../src/core/auth/publish-blacklist.js';
+import { checkToken } from '../../src/kit/guards/bearer.js';
+import { redisBlacklist } from '../../src/kit/guards/index.js';
 import { eventually, startApp } from '../support/app.js';
 import { afterTest } from '../support/scratch.js';
 import { startRedis } from '../support/servers.js';

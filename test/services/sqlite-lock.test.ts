@@ -1,7 +1,7 @@
 import Sqlite from 'better-sqlite3';
 import { join } from 'node:path';
-import { openDatabase } from '../../src/platform/database.js';
-import { isOutage } from '../../src/platform/outage.js';
+import { openDatabase } from '../../src/core/platform/database.js';
+import { isOutage } from '../../src/core/platform/outage.js';
 import { startApp } from '../support/app.js';
 import { afterTest, scratchFolder, times } from '../support/scratch.js';
 

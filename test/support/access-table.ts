@@ -1,9 +1,11 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 
-/** The level of every route, from the lists in test/access. */
+/** The level of every route, from the core's test/access.txt and each feature's. */
 export const ACCESS = new Map(
-  readdirSync('test/access')
-    .flatMap((name) => readFileSync(`test/access/${name}`, 'utf8').split('\n'))
+  ['.', ...readdirSync('src/features').map((name) => `src/features/${name}`)]
+    .map((folder) => `${folder}/test/access.txt`)
+    .filter(existsSync)
+    .flatMap((path) => readFileSync(path, 'utf8').split('\n'))
     .filter((line) => /^\w/.test(line))
     .map((line) => line.split(/\s+/))
     .map(([level, method, path]) => [`${method} ${path}`, level]),

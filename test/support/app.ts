@@ -1,8 +1,7 @@
 import { decodeJwt, SignJWT } from 'jose';
-import { createApp } from '../../src/app.js';
-import { loadConfig } from '../../src/config.js';
-import { freePort, listen } from '../../src/http/server.js';
-import { createLog } from '../../src/platform/log.js';
+import { freePort, listen } from '../../src/core/http/server.js';
+import { createLog } from '../../src/core/platform/log.js';
+import { createApp, loadConfig } from '../../src/index.js';
 import { clientFor, PASSWORD } from './client.js';
 import { readMail } from './mail.js';
 import { afterTest, scratchFolder, scratchStores } from './scratch.js';

@@ -13,7 +13,9 @@ import { parse } from 'yaml';
 import { startShared } from './servers.js';
 
 export default async function beforeAll() {
-  const files = readdirSync('src', { recursive: true }).filter((name) => /\.\w+$/.test(name));
+  const files = readdirSync('src', { recursive: true }).filter(
+    (name) => /\.(ts|js|html|css|svg)$/.test(name) && !/\btest[\\/]/.test(name),
+  );
   await Promise.all(files.map(compile));
   keep('openapi.json', JSON.stringify(parse(readFileSync('openapi.yaml', 'utf8'))));
   await migrateEmptyDatabase();
@@ -29,7 +31,7 @@ async function compile(name) {
 }
 
 async function migrateEmptyDatabase() {
-  const { migrateSqlite } = await import('../../.cache/platform/sqlite-migrations.js');
+  const { migrateSqlite } = await import('../../.cache/core/platform/sqlite-migrations.js');
   const draft = `.cache/${process.pid}.db`;
   await migrateSqlite(draft);
   renameSync(draft, '.cache/migrated.db');

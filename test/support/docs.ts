@@ -19,7 +19,7 @@ export function projectWith(files) {
   const gatehouse = join(folder, 'node_modules/gatehouse');
   mkdirSync(gatehouse, { recursive: true });
   symlinkSync(resolve('node_modules/express'), join(folder, 'node_modules/express'), 'junction');
-  const entries = { '.': 'index', './jwt': 'jwt/index', './guards': 'guards/index' };
+  const entries = { '.': 'index', './jwt': 'kit/jwt/index', './guards': 'kit/guards/index' };
   const exports = Object.fromEntries(Object.keys(entries).map((entry, i) => [entry, `./${i}.js`]));
   Object.values(entries).forEach((file, i) =>
     writeFileSync(join(gatehouse, `${i}.js`), `export * from '${pathToFileURL(compiled(file))}';`),

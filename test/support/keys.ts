@@ -1,5 +1,5 @@
 import { generateKeyPairSync, randomBytes } from 'node:crypto';
-import { listen } from '../../src/http/server.js';
+import { listen } from '../../src/core/http/server.js';
 import { afterTest } from './scratch.js';
 
 export const rsa = (modulusLength = 2048) => generateKeyPairSync('rsa', { modulusLength });

@@ -2,7 +2,7 @@ import { simpleParser } from 'mailparser';
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { SMTPServer } from 'smtp-server';
-import { deliverMail } from '../../src/features/mail/deliver.js';
+import { deliverMail } from '../../src/core/mail/deliver.js';
 import { afterTest, eventually } from './scratch.js';
 
 async function parseMail(source) {

@@ -1,18 +1,17 @@
 import type { Request } from 'express';
 import { LRUCache } from 'lru-cache';
 import { createHmac, randomBytes } from 'node:crypto';
-import { Refusal } from '../../errors.js';
-import { callerOf, type Authenticator, type Caller } from '../../guards/caller.js';
-import { BASIC_CHALLENGE, basicCredentials } from '../../http/basic-header.js';
-import { isFromAnotherOrigin } from '../../http/cors.js';
-import { networkOf, visitOf } from '../../http/visit.js';
-import { addSeconds, toSeconds } from '../../platform/clock.js';
-import type { User } from '../../platform/database.js';
-import type { Services } from '../../services.js';
-import { invalidCredentials, type Credentials } from '../passwords/check.js';
-import { claimsOf, signAccessToken } from '../sessions/access-token.js';
-import { admit } from '../sessions/log-in.js';
-import { LoginRequest } from '../sessions/schemas.js';
+import { claimsOf, signAccessToken } from '../../core/auth/access-token.js';
+import { NameAndPassword } from '../../core/auth/login-schemas.js';
+import { approveLogin, invalidCredentials } from '../../core/auth/login.js';
+import { BASIC_CHALLENGE, basicCredentials } from '../../core/http/basic-header.js';
+import { isFromAnotherOrigin } from '../../core/http/cors.js';
+import { networkOf, requestInfoOf } from '../../core/http/request-info.js';
+import type { User } from '../../core/platform/database.js';
+import type { Credentials, Services } from '../../core/services.js';
+import { addSeconds, toSeconds } from '../../kit/clock.js';
+import { Refusal } from '../../kit/errors.js';
+import { callerOf, type Authenticator, type Caller } from '../../kit/guards/caller.js';
 
 const CACHE_SECONDS = 60;
 const MAX_CACHED = 5000;
@@ -27,7 +26,7 @@ const isForged = (req: Request): boolean =>
   isFromAnotherOrigin(req) && req.get('Sec-Fetch-Mode') !== 'cors';
 
 /** HTTP Basic. A request costs a look at the user's row, and bcrypt runs once a minute. */
-export function basic(services: Services): Authenticator {
+export function basicAuthenticator(services: Services): Authenticator {
   const { db, config, clock } = services;
   const checks = new LRUCache<string, Promise<Checked>>({ max: MAX_CACHED });
   // The cache is keyed by an HMAC under a key that dies with the process, so it holds no password.
@@ -60,15 +59,12 @@ export function basic(services: Services): Authenticator {
     return (await check).user;
   }
 
-  async function authenticate(
-    req: Request,
-    [username, password]: [string, string],
-  ): Promise<Caller> {
-    const { data } = LoginRequest.safeParse({ username, password });
-    if (!data?.username) throw invalidCredentials();
-    const attempt = { ...visitOf(req), login: data.username, password };
-    const user = await userOf(attempt);
-    await admit(services, user, attempt);
+  async function authenticate(req: Request, [login, password]: [string, string]): Promise<Caller> {
+    const { data } = NameAndPassword.safeParse({ login, password });
+    if (!data) throw invalidCredentials();
+    const info = requestInfoOf(req);
+    const user = await userOf({ ...info, ...data });
+    await approveLogin(services, user, { ...info, via: 'basic' });
 
     // A caller always holds a token, which a route may pass on to another service.
     const iat = toSeconds(clock());

@@ -1,11 +1,11 @@
 import type { RequestHandler } from 'express';
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { z } from 'zod';
-import { allow } from '../../http/access.js';
-import { patternOf } from '../../http/rate-limit.js';
-import { get, type Route } from '../../http/route.js';
-import { hashSecret } from '../../platform/secrets.js';
-import type { Services } from '../../services.js';
+import { allow } from '../../core/http/access.js';
+import { patternOf } from '../../core/http/rate-limit.js';
+import { get, type Route } from '../../core/http/route.js';
+import { hashSecret } from '../../core/platform/secrets.js';
+import type { Services } from '../../core/services.js';
 
 const BUCKET_SECONDS = [0.005, 0.025, 0.1, 0.5, 2.5, 10];
 

@@ -1,13 +1,13 @@
 import type { Request } from 'express';
 import { unescape } from 'node:querystring';
 import { z } from 'zod';
-import { basicCredentials } from '../../http/basic-header.js';
-import { chargeRoute } from '../../http/rate-limit.js';
-import { visitOf } from '../../http/visit.js';
-import type { Client } from '../../platform/database.js';
-import { hashSecret } from '../../platform/secrets.js';
-import type { Services } from '../../services.js';
-import { audit } from '../audit/audit.js';
+import { audit } from '../../core/auth/audit.js';
+import { basicCredentials } from '../../core/http/basic-header.js';
+import { chargeRoute } from '../../core/http/rate-limit.js';
+import { requestInfoOf } from '../../core/http/request-info.js';
+import type { Client } from '../../core/platform/database.js';
+import { hashSecret } from '../../core/platform/secrets.js';
+import type { Services } from '../../core/services.js';
 import { subjectOf } from './clients.js';
 import { oauthError } from './errors.js';
 
@@ -42,6 +42,6 @@ export async function authenticateClient(
   if (client && hashes.includes(client.secretHash) && (form.client_id ?? id) === id) return client;
 
   await chargeRoute(services.limiter, FAILURES, req);
-  await audit(services, 'client_refused', visitOf(req), client && subjectOf(client));
+  await audit(services, 'client_refused', requestInfoOf(req), client && subjectOf(client));
   throw oauthError('invalid_client', 'The client is unknown, or its secret is wrong or missing.');
 }

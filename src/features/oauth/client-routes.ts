@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { del, get, post, type Route } from '../../http/route.js';
-import { pageOf, PageQuery, paginate } from '../../http/schemas.js';
-import { visitOf } from '../../http/visit.js';
-import type { Services } from '../../services.js';
-import { ADMIN } from '../admin/routes.js';
+import { ADMIN } from '../../core/auth/admin.js';
+import { requestInfoOf } from '../../core/http/request-info.js';
+import { del, get, post, type Route } from '../../core/http/route.js';
+import { pageOf, PageQuery, paginate } from '../../core/http/schemas.js';
+import type { Services } from '../../core/services.js';
 import {
   ChosenSecret,
   ClientView,
@@ -32,7 +32,7 @@ export const clientRoutes = (services: Services): Route[] => [
   post(
     '/admin/clients',
     { summary: 'Make a client', ...ADMIN, body: NewClient, status: 201, returns: WithSecret },
-    ({ body, req }) => createClient(services, body, visitOf(req)),
+    ({ body, req }) => createClient(services, body, requestInfoOf(req)),
   ),
 
   get(
@@ -55,7 +55,7 @@ export const clientRoutes = (services: Services): Route[] => [
       replaceSecret(
         services,
         await requireClient(services, params.id),
-        visitOf(req),
+        requestInfoOf(req),
         body.clientSecret,
       ),
   ),
@@ -64,6 +64,6 @@ export const clientRoutes = (services: Services): Route[] => [
     '/admin/clients/:id',
     { summary: 'Delete a client, and end its tokens', ...ADMIN, refuses: ['not_found'] },
     async ({ params, req }) =>
-      deleteClient(services, await requireClient(services, params.id), visitOf(req)),
+      deleteClient(services, await requireClient(services, params.id), requestInfoOf(req)),
   ),
 ];

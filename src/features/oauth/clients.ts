@@ -1,13 +1,14 @@
 import { z } from 'zod';
-import { Refusal } from '../../errors.js';
-import { text, Timestamp } from '../../http/schemas.js';
-import type { Visit } from '../../http/visit.js';
-import { addSeconds } from '../../platform/clock.js';
-import type { Client } from '../../platform/database.js';
-import { hashSecret, newSecret } from '../../platform/secrets.js';
-import type { Stores } from '../../services.js';
-import { audit } from '../audit/audit.js';
-import { endSessions, invalidate } from '../sessions/end.js';
+import { audit } from '../../core/auth/audit.js';
+import { endSessions, invalidate } from '../../core/auth/end-sessions.js';
+import { requireCallerStillValid } from '../../core/auth/stored-user.js';
+import type { RequestInfo } from '../../core/http/request-info.js';
+import { text, Timestamp } from '../../core/http/schemas.js';
+import type { Client } from '../../core/platform/database.js';
+import { hashSecret, newSecret } from '../../core/platform/secrets.js';
+import type { Services } from '../../core/services.js';
+import { addSeconds } from '../../kit/clock.js';
+import { Refusal } from '../../kit/errors.js';
 
 export const GRANT_TYPES = ['client_credentials', 'password', 'refresh_token'] as const;
 
@@ -74,57 +75,67 @@ export const viewOf = (client: Client) => ({
 
 export const subjectOf = (client: Client): string => `client:${client.id}`;
 
-export async function requireClient({ db }: Stores, id: string): Promise<Client> {
+export async function requireClient({ db }: Services, id: string): Promise<Client> {
   const client = await db.client.findUnique({ where: { id } });
   if (!client) throw new Refusal('not_found', 'There is no such client.');
   return client;
 }
 
-export function createClient(stores: Stores, fields: z.output<typeof NewClient>, visit: Visit) {
+export function createClient(
+  services: Services,
+  fields: z.output<typeof NewClient>,
+  info: RequestInfo,
+) {
   const { grants, scopes, clientSecret = newSecret(), ...rest } = fields;
   const data = {
     ...rest,
     grants: grants.join(' '),
     scopes: scopes.join(' '),
     secretHash: hashSecret(clientSecret),
-    createdAt: stores.clock(),
+    createdAt: services.clock(),
   };
-  return stores.db.$transaction(async (tx) => {
+  return services.db.$transaction(async (tx) => {
     const client = await tx.client.create({ data });
-    await audit(stores, 'client_created', visit, subjectOf(client), tx);
+    await requireCallerStillValid(tx, info);
+    await audit(services, 'client_created', info, subjectOf(client), tx);
     return { ...viewOf(client), clientSecret };
   });
 }
 
 export function replaceSecret(
-  stores: Stores,
+  services: Services,
   client: Client,
-  visit: Visit,
+  info: RequestInfo,
   clientSecret = newSecret(),
 ) {
-  return stores.db.$transaction(async (tx) => {
+  return services.db.$transaction(async (tx) => {
     await tx.client.updateMany({
       where: { id: client.id },
       data: { secretHash: hashSecret(clientSecret) },
     });
-    await audit(stores, 'client_secret_replaced', visit, subjectOf(client), tx);
+    await requireCallerStillValid(tx, info);
+    await audit(services, 'client_secret_replaced', info, subjectOf(client), tx);
     return { ...viewOf(client), clientSecret };
   });
 }
 
 /** Its tokens go first: after a crash half way, the client is still there to delete again. */
-export async function deleteClient(stores: Stores, client: Client, visit: Visit): Promise<void> {
+export async function deleteClient(
+  services: Services,
+  client: Client,
+  info: RequestInfo,
+): Promise<void> {
   const ttlSeconds = Math.max(
     Number(client.longestTtlSeconds),
-    client.accessTokenTtl ?? stores.config.ACCESS_TOKEN_TTL,
+    client.accessTokenTtl ?? services.config.ACCESS_TOKEN_TTL,
   );
-  await invalidate(stores, [
+  await invalidate(services, [
     {
       name: `client_id:${client.id}`,
-      expiresAt: addSeconds(stores.clock(), ttlSeconds + MARGIN_SECONDS),
+      expiresAt: addSeconds(services.clock(), ttlSeconds + MARGIN_SECONDS),
     },
   ]);
-  await endSessions(stores, { clientId: client.id });
-  await stores.db.client.deleteMany({ where: { id: client.id } });
-  await audit(stores, 'client_deleted', visit, subjectOf(client));
+  await endSessions(services, { clientId: client.id });
+  await services.db.client.deleteMany({ where: { id: client.id } });
+  await audit(services, 'client_deleted', info, subjectOf(client));
 }

@@ -1,8 +1,8 @@
 import type { ErrorRequestHandler } from 'express';
 import { z } from 'zod';
-import { Refusal, type Reason } from '../../errors.js';
-import { BASIC_CHALLENGE } from '../../http/basic-header.js';
-import { refusalOf } from '../../http/error-handler.js';
+import { BASIC_CHALLENGE } from '../../core/http/basic-header.js';
+import { refusalOf } from '../../core/http/error-handler.js';
+import { Refusal, type Reason } from '../../kit/errors.js';
 
 export const OAuthError = z
   .object({ error: z.string(), error_description: z.string() })

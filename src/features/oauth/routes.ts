@@ -1,9 +1,7 @@
 import { z } from 'zod';
-import type { Config } from '../../config.js';
-import { get, post, type Declaration, type Route } from '../../http/route.js';
-import { visitOf } from '../../http/visit.js';
-import { PERMISSIONS } from '../../roles.js';
-import type { Services } from '../../services.js';
+import { requestInfoOf } from '../../core/http/request-info.js';
+import { get, post, type Declaration, type Route } from '../../core/http/route.js';
+import type { Services } from '../../core/services.js';
 import { authenticateClient, ClientForm } from './authenticate-client.js';
 import { clientRoutes } from './client-routes.js';
 import { GRANT_TYPES, words } from './clients.js';
@@ -12,7 +10,7 @@ import { clientCredentials } from './grants/client-credentials.js';
 import { TokenRequest, TokenResponse, type Grant } from './grants/grant.js';
 import { password } from './grants/password.js';
 import { refreshToken } from './grants/refresh-token.js';
-import { tokenOffice } from './tokens.js';
+import { tokenEndpoints } from './tokens.js';
 
 const GRANTS = new Map<string, Grant>([
   ['client_credentials', clientCredentials],
@@ -32,14 +30,17 @@ const ENDPOINT = {
 const AboutToken = ClientForm.extend({ token: z.string() });
 
 /** For the Authorize dialog of Swagger UI. */
-function schemeOf({ PUBLIC_URL }: Config) {
+function schemeOf({ config: { PUBLIC_URL }, roles }: Services) {
   const tokenUrl = new URL(`${PUBLIC_URL}/oauth/token`).pathname;
-  const flow = { tokenUrl, scopes: Object.fromEntries(PERMISSIONS.map((name) => [name, ''])) };
+  const flow = {
+    tokenUrl,
+    scopes: Object.fromEntries(roles.permissions.map((name) => [name, ''])),
+  };
   return { type: 'oauth2', flows: { clientCredentials: flow, password: flow } } as const;
 }
 
 /** RFC 8414. */
-const metadataOf = ({ PUBLIC_URL }: Config) => ({
+const metadataOf = ({ config: { PUBLIC_URL }, roles }: Services) => ({
   issuer: PUBLIC_URL,
   token_endpoint: `${PUBLIC_URL}/oauth/token`,
   revocation_endpoint: `${PUBLIC_URL}/oauth/revoke`,
@@ -47,14 +48,14 @@ const metadataOf = ({ PUBLIC_URL }: Config) => ({
   jwks_uri: `${PUBLIC_URL}/.well-known/jwks.json`,
   grant_types_supported: GRANT_TYPES,
   response_types_supported: [],
-  scopes_supported: PERMISSIONS,
+  scopes_supported: roles.permissions,
   token_endpoint_auth_methods_supported: AUTH_METHODS,
   revocation_endpoint_auth_methods_supported: AUTH_METHODS,
   introspection_endpoint_auth_methods_supported: AUTH_METHODS,
 });
 
 export function oauthRoutes(services: Services): Route[] {
-  const office = tokenOffice(services);
+  const { introspectToken, revokeToken } = tokenEndpoints(services);
 
   return [
     post(
@@ -65,9 +66,10 @@ export function oauthRoutes(services: Services): Route[] {
         limit: { burst: 600, perMinute: 600 },
         body: TokenRequest,
         returns: TokenResponse,
-        offers: { oauth: schemeOf(services.config) },
+        offers: { oauth: schemeOf(services) },
       },
       async ({ body, req, res }) => {
+        const arrivedAt = services.clock();
         const client = await authenticateClient(services, req, body);
         const grant = GRANTS.get(body.grant_type);
         if (!grant)
@@ -75,7 +77,7 @@ export function oauthRoutes(services: Services): Route[] {
         if (!words(client.grants).includes(body.grant_type))
           throw oauthError('unauthorized_client', 'This client was not given this grant.');
         res.set('Pragma', 'no-cache');
-        return grant(services, client, body, visitOf(req));
+        return grant(services, client, body, requestInfoOf(req), arrivedAt);
       },
     ),
 
@@ -83,7 +85,7 @@ export function oauthRoutes(services: Services): Route[] {
       '/oauth/revoke',
       { summary: 'Revoke a token', ...ENDPOINT, body: AboutToken, status: 200 },
       async ({ body, req }) =>
-        office.revoke(await authenticateClient(services, req, body), body.token, visitOf(req)),
+        revokeToken(await authenticateClient(services, req, body), body.token, requestInfoOf(req)),
     ),
 
     post(
@@ -95,7 +97,7 @@ export function oauthRoutes(services: Services): Route[] {
         returns: z.looseObject({ active: z.boolean() }),
       },
       async ({ body, req }) =>
-        office.introspect(await authenticateClient(services, req, body), body.token),
+        introspectToken(await authenticateClient(services, req, body), body.token),
     ),
 
     // Many clients look only under the second name (RFC 8414, 5).
@@ -107,7 +109,7 @@ export function oauthRoutes(services: Services): Route[] {
           access: 'public',
           returns: z.looseObject({ issuer: z.string() }),
         },
-        () => metadataOf(services.config),
+        () => metadataOf(services),
       ),
     ),
 

@@ -1,20 +1,20 @@
-import { Refusal } from '../../errors.js';
-import { checkToken } from '../../guards/bearer.js';
-import type { Caller } from '../../guards/caller.js';
-import type { Visit } from '../../http/visit.js';
-import { createVerifier } from '../../jwt/verify.js';
-import { toSeconds } from '../../platform/clock.js';
-import type { Client } from '../../platform/database.js';
-import type { Services } from '../../services.js';
-import { audit } from '../audit/audit.js';
-import { endSessions } from '../sessions/end.js';
-import { revokeToken } from '../sessions/log-out.js';
-import { findRefreshToken, findSessionOf } from '../sessions/refresh.js';
+import { audit } from '../../core/auth/audit.js';
+import { endSessions } from '../../core/auth/end-sessions.js';
+import { endAccessToken } from '../../core/auth/logout.js';
+import { findRefreshToken, findSessionOf } from '../../core/auth/sessions.js';
+import type { RequestInfo } from '../../core/http/request-info.js';
+import type { Client } from '../../core/platform/database.js';
+import type { Services } from '../../core/services.js';
+import { toSeconds } from '../../kit/clock.js';
+import { Refusal } from '../../kit/errors.js';
+import { checkToken } from '../../kit/guards/bearer.js';
+import type { Caller } from '../../kit/guards/caller.js';
+import { createVerifier } from '../../kit/jwt/verify.js';
 import { subjectOf } from './clients.js';
 import { oauthError } from './errors.js';
 
 /** Introspection and revocation. Both take either kind of token, and need no hint of which. */
-export function tokenOffice(services: Services) {
+export function tokenEndpoints(services: Services) {
   const { db, config, keys, clock, invalidator } = services;
   // For any audience of a client's, which the gateway's own token is not.
   const verify = createVerifier({
@@ -32,7 +32,7 @@ export function tokenOffice(services: Services) {
     });
 
   /** RFC 7662. Any client may ask about an access token, as a resource server has to. */
-  async function introspect(client: Client, token: string) {
+  async function introspectToken(client: Client, token: string) {
     const caller = await findCaller(token);
     if (caller) return { ...caller.claims, active: true, token_type: 'Bearer' };
 
@@ -53,7 +53,7 @@ export function tokenOffice(services: Services) {
   }
 
   /** RFC 7009. A token that is dead already is no error. */
-  async function revoke(client: Client, token: string, visit: Visit): Promise<void> {
+  async function revokeToken(client: Client, token: string, info: RequestInfo): Promise<void> {
     const caller = await findCaller(token);
     const session = caller ? undefined : await findSessionOf(db, token);
     const holder = caller ?? session;
@@ -61,14 +61,14 @@ export function tokenOffice(services: Services) {
     if (holder.clientId !== client.id)
       throw oauthError('unauthorized_client', 'This token was not issued to this client.');
 
-    await (caller ? revokeToken(services, caller) : endSessions(services, { id: holder.id }));
+    await (caller ? endAccessToken(services, caller) : endSessions(services, { id: holder.id }));
     await audit(
       services,
       'token_revoked',
-      { ...visit, actorId: subjectOf(client) },
+      { ...info, actorId: subjectOf(client) },
       caller?.id ?? session?.userId,
     );
   }
 
-  return { introspect, revoke };
+  return { introspectToken, revokeToken };
 }

@@ -1,23 +1,22 @@
 // The browser's side: away to the provider, and back.
 import type { Request, Response } from 'express';
 import { z } from 'zod';
-import type { Config } from '../../config.js';
-import { invalidFields, Refusal } from '../../errors.js';
-import { isNamedOrigin } from '../../http/cors.js';
-import { visitOf } from '../../http/visit.js';
-import { hashSecret, newSecret } from '../../platform/secrets.js';
-import type { Services } from '../../services.js';
-import { findTicket, issueTicket, spendTicket } from '../links/tickets.js';
-import { answerLogin, sessionInCookie } from '../sessions/answer.js';
-import { authCookie, cookieOf } from '../sessions/cookie.js';
-import { endSessions } from '../sessions/end.js';
-import { admit, startSession } from '../sessions/log-in.js';
+import { authCookie, cookieOf, sessionInCookie } from '../../core/auth/cookie.js';
+import { endSessions } from '../../core/auth/end-sessions.js';
+import { findTicket, issueTicket, spendTicket } from '../../core/auth/links.js';
+import { logIn, sendLogin } from '../../core/auth/login.js';
+import type { Config } from '../../core/config/config.js';
+import { isNamedOrigin } from '../../core/http/cors.js';
+import { requestInfoOf } from '../../core/http/request-info.js';
+import { hashSecret, newSecret } from '../../core/platform/secrets.js';
+import type { Services } from '../../core/services.js';
+import { invalidFields, Refusal } from '../../kit/errors.js';
 import { link, userOf, type Linker } from './identities.js';
 import { createProvider, type Provider } from './provider.js';
 
 const TTL_SECONDS = 10 * 60;
 
-const Trip = z.object({
+const SignInState = z.object({
   name: z.string(),
   returnTo: z.string(),
   verifierHash: z.string(),
@@ -55,7 +54,7 @@ export function signInFlow(services: Services) {
   }
 
   /** Returns where the browser is to go. */
-  async function depart(
+  async function startSignIn(
     res: Response,
     name: string,
     returnTo?: string,
@@ -63,16 +62,16 @@ export function signInFlow(services: Services) {
   ): Promise<string> {
     const provider = requireProvider(name);
     const verifier = newSecret();
-    const trip = Trip.parse({
+    const signIn = SignInState.parse({
       name,
       returnTo: safeReturn(config, returnTo),
       verifierHash: hashSecret(verifier),
-      replaces: await sessionInCookie(services, res.req),
+      replaces: (await sessionInCookie(services, res.req))?.id,
       linker,
     });
     const state = await issueTicket(services, {
       purpose: 'oidc',
-      subject: JSON.stringify(trip),
+      subject: JSON.stringify(signIn),
       userId: linker?.id,
       ttlSeconds: TTL_SECONDS,
     });
@@ -81,16 +80,16 @@ export function signInFlow(services: Services) {
     return url;
   }
 
-  /** Only in the browser that set out, or a victim could be sent to finish someone else's trip. */
+  /** Only in the browser that set out, or a victim could be sent to finish someone else's sign-in. */
   async function spendState(
     name: string,
     state: string,
     verifier: string,
-  ): Promise<z.output<typeof Trip>> {
+  ): Promise<z.output<typeof SignInState>> {
     const ticket = await findTicket(services, state, 'oidc');
-    const trip = ticket && Trip.parse(JSON.parse(ticket.subject));
-    const isThisTrip = trip?.name === name && trip.verifierHash === hashSecret(verifier);
-    if (ticket && isThisTrip && (await spendTicket(services.db, ticket))) return trip;
+    const signIn = ticket && SignInState.parse(JSON.parse(ticket.subject));
+    const isThisTrip = signIn?.name === name && signIn.verifierHash === hashSecret(verifier);
+    if (ticket && isThisTrip && (await spendTicket(services.db, ticket))) return signIn;
     throw new Refusal(
       'invalid_link_token',
       'This sign-in is over, or began in another browser. Start again.',
@@ -98,25 +97,30 @@ export function signInFlow(services: Services) {
   }
 
   /** Returns where the browser is to go. What went wrong, or is still needed, is in its fragment. */
-  async function arrive(req: Request, res: Response, name: string, state: string): Promise<string> {
+  async function finishSignIn(
+    req: Request,
+    res: Response,
+    name: string,
+    state: string,
+  ): Promise<string> {
     const verifier = cookieOf(req, cookie.name) ?? '';
     let returnTo = req.headers.accept?.includes('text/html') ? safeReturn(config) : undefined;
     try {
-      const trip = await spendState(name, state, verifier);
-      returnTo = trip.returnTo;
+      const signIn = await spendState(name, state, verifier);
+      returnTo = signIn.returnTo;
       res.clearCookie(cookie.name, cookie.options);
-      const outsider = await requireProvider(name).redeem(req.originalUrl.replace(/^[^?]*/, ''), {
+      const profile = await requireProvider(name).redeem(req.originalUrl.replace(/^[^?]*/, ''), {
         state,
         verifier,
       });
-      const request = { ...visitOf(req), useCookie: true, isInteractive: true };
-      if (trip.linker) {
-        await link(services, name, outsider, trip.linker, request);
+      const info = requestInfoOf(req);
+      if (signIn.linker) {
+        await link(services, name, profile, signIn.linker, info);
       } else {
-        const user = await userOf(services, name, outsider, request);
-        await admit(services, user, request);
-        await answerLogin(services, res, await startSession(services, user, request), true);
-        if (trip.replaces) await endSessions(services, { id: trip.replaces });
+        const user = await userOf(services, name, profile, info);
+        const request = { ...info, via: 'provider', useCookie: true, isInteractive: true } as const;
+        await sendLogin(services, res, await logIn(services, user, request), true);
+        if (signIn.replaces) await endSessions(services, { id: signIn.replaces });
       }
       return returnTo;
     } catch (error) {
@@ -127,5 +131,5 @@ export function signInFlow(services: Services) {
     }
   }
 
-  return { depart, arrive };
+  return { startSignIn, finishSignIn };
 }

@@ -1,9 +1,9 @@
 // The OpenID Connect side: the authorization code flow, with PKCE, state and nonce.
 import { LRUCache } from 'lru-cache';
 import type { ClientAuth, Configuration } from 'openid-client';
-import type { Config } from '../../config.js';
-import { Refusal } from '../../errors.js';
-import { hashSecret } from '../../platform/secrets.js';
+import { hashSecret } from '../../core/platform/secrets.js';
+import { Refusal } from '../../kit/errors.js';
+import type { ProviderSettings } from './settings.js';
 
 const TIMEOUT_SECONDS = 5;
 const METADATA_MS = 3_600_000;
@@ -11,11 +11,11 @@ const METADATA_MS = 3_600_000;
 // Loaded with the first sign-in, to keep the start quick.
 const openid = () => import('openid-client');
 
-export interface Outsider {
+export interface ProviderProfile {
   issuer: string;
   subject: string;
   /** Asks the provider, which only a first sign-in needs. */
-  profile(): Promise<Record<string, unknown>>;
+  details(): Promise<Record<string, unknown>>;
 }
 
 /** `verifier` is the secret of PKCE, which stays in the browser's cookie. The nonce follows from it. */
@@ -26,7 +26,7 @@ export interface Attempt {
 
 export interface Provider {
   authorizationUrl(attempt: Attempt): Promise<string>;
-  redeem(query: string, attempt: Attempt): Promise<Outsider>;
+  redeem(query: string, attempt: Attempt): Promise<ProviderProfile>;
 }
 
 const nonceOf = (verifier: string): string => hashSecret(`nonce ${verifier}`);
@@ -47,7 +47,7 @@ async function discover({
   ISSUER,
   CLIENT_ID,
   CLIENT_SECRET,
-}: Config['OIDC'][number]): Promise<Configuration> {
+}: ProviderSettings): Promise<Configuration> {
   const client = await openid();
   const authenticate: ClientAuth = (server, ...rest) => {
     const takesBasic =
@@ -67,7 +67,7 @@ async function discover({
   });
 }
 
-export function createProvider(settings: Config['OIDC'][number], redirectUri: string): Provider {
+export function createProvider(settings: ProviderSettings, redirectUri: string): Provider {
   const maxAge = settings.MAX_AGE;
   const metadata = new LRUCache<'server', Configuration>({
     max: 1,
@@ -102,11 +102,13 @@ export function createProvider(settings: Config['OIDC'][number], redirectUri: st
         .authorizationCodeGrant(server, new URL(redirectUri + query), checks)
         .catch(failed);
       const claims = tokens.claims() ?? failed('No ID token');
+      // OpenID Connect Core, section 2. A longer one would not fit in an index.
+      if (claims.sub.length > 255) failed('The subject has over 255 characters');
       const hasMore = !claims.email && server.serverMetadata().userinfo_endpoint;
       return {
         issuer: claims.iss,
         subject: claims.sub,
-        profile: async () =>
+        details: async () =>
           hasMore
             ? client.fetchUserInfo(server, tokens.access_token, claims.sub).catch(failed)
             : claims,

@@ -1,14 +1,21 @@
 import { z } from 'zod';
-import { refundRoute } from '../../http/rate-limit.js';
-import { del, get, post, type Route } from '../../http/route.js';
-import { OpaqueToken, pageOf, PageQuery, paginate, text, Timestamp } from '../../http/schemas.js';
-import { visitOf } from '../../http/visit.js';
-import type { Services } from '../../services.js';
-import { storedUser } from '../accounts/stored-user.js';
-import { removeWayIn } from '../accounts/ways-in.js';
-import { CONFIRM_REASONS, confirmIdentity } from '../passwords/confirm.js';
-import { Confirmation } from '../passwords/schemas.js';
-import { requireAllowedOrigin } from '../sessions/cookie.js';
+import { CONFIRM_REASONS, confirmIdentity } from '../../core/auth/confirm-identity.js';
+import { requireAllowedOrigin } from '../../core/auth/cookie.js';
+import { Confirmation } from '../../core/auth/password-rules.js';
+import { removeSignInMethod } from '../../core/auth/sign-in-methods.js';
+import { storedUser } from '../../core/auth/stored-user.js';
+import { refundRoute } from '../../core/http/rate-limit.js';
+import { requestInfoOf } from '../../core/http/request-info.js';
+import { del, get, post, type Route } from '../../core/http/route.js';
+import {
+  OpaqueToken,
+  pageOf,
+  PageQuery,
+  paginate,
+  text,
+  Timestamp,
+} from '../../core/http/schemas.js';
+import type { Services } from '../../core/services.js';
 import { signInFlow } from './flow.js';
 
 const returnTo = text(2000).optional().meta({
@@ -22,7 +29,7 @@ const SIGN_IN_STEPS = { burst: 300, perMinute: 20, bucket: 'oidc-sign-in' };
 
 export function oidcRoutes(services: Services): Route[] {
   const { db, config } = services;
-  const { depart, arrive } = signInFlow(services);
+  const { startSignIn, finishSignIn } = signInFlow(services);
   const access = storedUser(db);
   const limit = { burst: 60, perMinute: 20, bucket: 'oidc' };
 
@@ -48,7 +55,7 @@ export function oidcRoutes(services: Services): Route[] {
         refuses: ['not_found', 'upstream_failed'],
       },
       async ({ params, query, res }) =>
-        res.redirect(await depart(res, params.name, query.returnTo)),
+        res.redirect(await startSignIn(res, params.name, query.returnTo)),
     ),
 
     get(
@@ -62,9 +69,9 @@ export function oidcRoutes(services: Services): Route[] {
         refuses: ['invalid_link_token'],
       },
       async ({ params, query, req, res }) => {
-        const url = await arrive(req, res, params.name, query.state);
+        const url = await finishSignIn(req, res, params.name, query.state);
         const { refusal } = res.locals;
-        if (!refusal || refusal.reason === 'mfa_required')
+        if (!refusal || refusal.members.mfaToken)
           await refundRoute(services.limiter, { ...SIGN_IN_STEPS, cost: 2 }, req);
         res.redirect(url);
       },
@@ -98,7 +105,7 @@ export function oidcRoutes(services: Services): Route[] {
       async ({ user, params, body, req, res }) => {
         requireAllowedOrigin(config, req);
         await confirmIdentity(services, req, user, body.password);
-        return { url: await depart(res, params.name, body.returnTo, user) };
+        return { url: await startSignIn(res, params.name, body.returnTo, user) };
       },
     ),
 
@@ -113,7 +120,7 @@ export function oidcRoutes(services: Services): Route[] {
       },
       async ({ user, params, body, req }) => {
         await confirmIdentity(services, req, user, body.password);
-        await removeWayIn(services, user, 'provider_unlinked', visitOf(req), (tx) =>
+        await removeSignInMethod(services, user, 'provider_unlinked', requestInfoOf(req), (tx) =>
           tx.outsideIdentity.deleteMany({ where: { userId: user.id, provider: params.name } }),
         );
       },

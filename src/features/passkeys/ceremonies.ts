@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
-import type { Config } from '../../config.js';
-import { invalidFields, Refusal } from '../../errors.js';
-import type { Visit } from '../../http/visit.js';
-import { isTaken, type Passkey, type User } from '../../platform/database.js';
-import type { Attachment, Services } from '../../services.js';
-import { lockUnchanged } from '../accounts/lock.js';
-import { audit } from '../audit/audit.js';
-import { findTicket, issueTicket, spendTicket } from '../links/tickets.js';
+import { audit } from '../../core/auth/audit.js';
+import { findTicket, issueTicket, spendTicket } from '../../core/auth/links.js';
+import { lockUnchanged } from '../../core/auth/stored-user.js';
+import type { Config } from '../../core/config/config.js';
+import type { RequestInfo } from '../../core/http/request-info.js';
+import { isTaken, type Passkey, type User } from '../../core/platform/database.js';
+import type { Services } from '../../core/services.js';
+import { invalidFields, Refusal } from '../../kit/errors.js';
 
 const CHALLENGE_SECONDS = 5 * 60;
 
@@ -74,7 +74,7 @@ export async function registrationOptions(services: Services, user: User) {
   const known = await services.db.passkey.findMany({ where: { userId: user.id } });
   return (await webauthn()).generateRegistrationOptions({
     ...(await newChallenge(services, user.id)),
-    rpName: siteOf(services.config),
+    rpName: services.appName,
     userID: handleOf(user.id),
     userName: user.email ?? user.username ?? user.id,
     userDisplayName: user.name ?? '',
@@ -89,7 +89,7 @@ export async function addPasskey(
   user: User,
   name: string,
   given: z.output<typeof Attestation>,
-  visit: Visit,
+  info: RequestInfo,
 ): Promise<Passkey> {
   const response = { ...given, clientExtensionResults: {} };
   const { verifyRegistrationResponse } = await webauthn();
@@ -117,7 +117,7 @@ export async function addPasskey(
   };
   return services.db.$transaction(async (tx) => {
     await lockUnchanged(tx, user);
-    await audit(services, 'passkey_added', visit, user.id, tx);
+    await audit(services, 'passkey_added', info, user.id, tx);
     return tx.passkey.create({ data }).catch((error: unknown) => {
       throw isTaken(error, 'credentialId')
         ? new Refusal('conflict', 'This passkey is registered already.')
@@ -126,7 +126,7 @@ export async function addPasskey(
   });
 }
 
-export const loginOptions = async (services: Services) =>
+export const assertionOptions = async (services: Services) =>
   (await webauthn()).generateAuthenticationOptions({
     ...(await newChallenge(services)),
     userVerification: 'preferred',
@@ -154,7 +154,7 @@ async function verifyAssertion(
 export async function checkPasskey(
   services: Services,
   given: z.output<typeof Assertion>,
-  visit: Visit,
+  info: RequestInfo,
 ): Promise<{ user: User; isMultiFactor: boolean }> {
   const { db, clock } = services;
   const passkey = await db.passkey.findUnique({
@@ -172,16 +172,9 @@ export async function checkPasskey(
     });
     if (count > 0) return { user: passkey.user, isMultiFactor: userVerified };
   }
-  await audit(services, 'login_failed', visit, passkey?.userId);
+  await audit(services, 'login_failed', info, passkey?.userId);
   throw new Refusal(
     'invalid_credentials',
     'This passkey is unknown here, or its challenge is spent. Try again.',
   );
 }
-
-export const passkeys: Attachment = {
-  name: 'passkeys',
-  onReclaim: (tx, userId) => tx.passkey.deleteMany({ where: { userId } }),
-  countWaysIn: (tx, userId) => tx.passkey.count({ where: { userId } }),
-  countUnexported: (db) => db.passkey.count(),
-};

@@ -1,25 +1,23 @@
 import { z } from 'zod';
-import { Refusal } from '../../errors.js';
-import { limitFailures, refundRoute } from '../../http/rate-limit.js';
-import { del, get, patch, post, type Route } from '../../http/route.js';
-import { pageOf, PageQuery, paginate, text, Timestamp } from '../../http/schemas.js';
-import { visitOf } from '../../http/visit.js';
-import type { Services } from '../../services.js';
-import { storedUser } from '../accounts/stored-user.js';
-import { removeWayIn } from '../accounts/ways-in.js';
-import { CONFIRM_REASONS, confirmIdentity } from '../passwords/confirm.js';
-import { Confirmation } from '../passwords/schemas.js';
-import { answerLogin } from '../sessions/answer.js';
-import { requireAllowedOrigin } from '../sessions/cookie.js';
-import { admit, startSession } from '../sessions/log-in.js';
-import { ADMISSION_REASONS } from '../sessions/routes.js';
-import { Login, TenantName, UseCookie } from '../sessions/schemas.js';
+import { CONFIRM_REASONS, confirmIdentity } from '../../core/auth/confirm-identity.js';
+import { requireAllowedOrigin } from '../../core/auth/cookie.js';
+import { loginAnswer, loginOptions, loginReasons } from '../../core/auth/login-schemas.js';
+import { logIn, sendLogin } from '../../core/auth/login.js';
+import { Confirmation } from '../../core/auth/password-rules.js';
+import { removeSignInMethod } from '../../core/auth/sign-in-methods.js';
+import { storedUser } from '../../core/auth/stored-user.js';
+import { limitFailures, refundRoute } from '../../core/http/rate-limit.js';
+import { requestInfoOf } from '../../core/http/request-info.js';
+import { del, get, patch, post, type Route } from '../../core/http/route.js';
+import { pageOf, PageQuery, paginate, text, Timestamp } from '../../core/http/schemas.js';
+import type { Services } from '../../core/services.js';
+import { Refusal } from '../../kit/errors.js';
 import {
   addPasskey,
   Assertion,
+  assertionOptions,
   Attestation,
   checkPasskey,
-  loginOptions,
   registrationOptions,
 } from './ceremonies.js';
 
@@ -82,7 +80,8 @@ export function passkeyRoutes(services: Services): Route[] {
         returns: Passkey,
         refuses: ['conflict'],
       },
-      ({ user, body, req }) => addPasskey(services, user, body.name, body.credential, visitOf(req)),
+      ({ user, body, req }) =>
+        addPasskey(services, user, body.name, body.credential, requestInfoOf(req)),
     ),
 
     post(
@@ -93,7 +92,7 @@ export function passkeyRoutes(services: Services): Route[] {
         limit: OPEN_CHALLENGES,
         returns: Options,
       },
-      () => loginOptions(services),
+      () => assertionOptions(services),
     ),
 
     post(
@@ -103,22 +102,20 @@ export function passkeyRoutes(services: Services): Route[] {
         access: 'public',
         body: z.strictObject({
           credential: Assertion,
-          useCookie: UseCookie,
-          tenant: TenantName.optional(),
+          ...loginOptions(services),
         }),
-        returns: Login,
-        refuses: ['invalid_credentials', 'mfa_required', ...ADMISSION_REASONS, 'rate_limited'],
+        returns: loginAnswer(services),
+        refuses: [...loginReasons(services), 'rate_limited'],
       },
       async ({ body: { credential, ...asked }, req, res }) => {
         if (asked.useCookie) requireAllowedOrigin(config, req);
         const { user, isMultiFactor } = await limitWrongAnswers(req, () =>
-          checkPasskey(services, credential, visitOf(req)),
+          checkPasskey(services, credential, requestInfoOf(req)),
         );
         await refundRoute(limiter, OPEN_CHALLENGES, req);
-        const request = { ...asked, ...visitOf(req), isInteractive: true, isMultiFactor };
-        await admit(services, user, request);
-        const login = await startSession(services, user, request);
-        return answerLogin(services, res, login, asked.useCookie);
+        const request = { ...asked, ...requestInfoOf(req), isInteractive: true, isMultiFactor };
+        const login = await logIn(services, user, { ...request, via: 'passkey' });
+        return sendLogin(services, res, login, asked.useCookie);
       },
     ),
 
@@ -153,7 +150,7 @@ export function passkeyRoutes(services: Services): Route[] {
       },
       async ({ user, params, body, req }) => {
         await confirmIdentity(services, req, user, body.password);
-        await removeWayIn(services, user, 'passkey_removed', visitOf(req), (tx) =>
+        await removeSignInMethod(services, user, 'passkey_removed', requestInfoOf(req), (tx) =>
           tx.passkey.deleteMany({ where: { id: params.id, userId: user.id } }),
         );
       },

@@ -1,6 +1,8 @@
-import { Refusal } from '../../errors.js';
-import type { Visit } from '../../http/visit.js';
-import { addSeconds } from '../../platform/clock.js';
+import { audit } from '../../core/auth/audit.js';
+import { endingSessions, finishEndedSessions } from '../../core/auth/end-sessions.js';
+import { lockUnchanged, lockUser, requireCallerStillValid } from '../../core/auth/stored-user.js';
+import { findUserByLogin } from '../../core/auth/users.js';
+import type { RequestInfo } from '../../core/http/request-info.js';
 import {
   isTaken,
   lock,
@@ -8,12 +10,10 @@ import {
   type Tenant,
   type Transaction,
   type User,
-} from '../../platform/database.js';
-import type { Attachment, Stores } from '../../services.js';
-import { lockUnchanged, lockUser } from '../accounts/lock.js';
-import { findUserByLogin } from '../accounts/users.js';
-import { audit } from '../audit/audit.js';
-import { endingSessions } from '../sessions/end.js';
+} from '../../core/platform/database.js';
+import type { Services } from '../../core/services.js';
+import { addSeconds } from '../../kit/clock.js';
+import { Refusal } from '../../kit/errors.js';
 import { requireMembership, type TenantRole } from './rules.js';
 
 /** Call before an owner stops being one. */
@@ -30,13 +30,13 @@ async function requireAnotherOwner(
 }
 
 /** The sessions that are in the tenant, or have left it so lately that tokens for it still live. */
-function sessionsIn({ config, clock }: Stores, { slug, userId }: Membership) {
+function sessionsIn({ config, clock }: Services, { slug, userId }: Membership) {
   const formerly = { some: { slug, until: { gt: addSeconds(clock(), -config.JWT_LEEWAY) } } };
   return { userId, OR: [{ tenant: slug }, { formerTenants: formerly }] };
 }
 
 export function createTenant(
-  { db, clock }: Stores,
+  { db, clock }: Services,
   user: User,
   fields: { slug: string; name: string },
 ): Promise<Tenant> {
@@ -54,21 +54,22 @@ export function createTenant(
 }
 
 export function addMember(
-  stores: Stores,
+  services: Services,
   by: Membership,
   login: string,
   role: TenantRole,
-  visit: Visit,
+  info: RequestInfo,
 ): Promise<Membership> {
-  return stores.db.$transaction(async (tx) => {
+  return services.db.$transaction(async (tx) => {
     const user = await findUserByLogin(tx, login);
     // Anyone can register an address. Only its proof shows who is being let in.
     if (!user || (login.includes('@') && !user.emailVerified) || !(await lockUser(tx, user.id))) {
       throw new Refusal('not_found', 'No user has this username, or this e-mail verified.');
     }
     await lock(tx, 'tenants');
+    await requireCallerStillValid(tx, info);
     await requireMembership(tx, by.slug, by.userId, 'OWNER');
-    await audit(stores, 'member_added', visit, user.id, tx);
+    await audit(services, 'member_added', info, user.id, tx);
     return tx.membership
       .create({ data: { slug: by.slug, userId: user.id, role, addedAs: login } })
       .catch((error: unknown) => {
@@ -80,17 +81,20 @@ export function addMember(
 }
 
 /** Gives a member another role, or with `null` removes them. Either ends their sessions there. */
-export function changeMember(
-  stores: Stores,
+export async function changeMember(
+  services: Services,
   by: Membership,
   userId: string,
   role: TenantRole | null,
-  visit: Visit,
+  info: RequestInfo,
 ): Promise<Membership> {
-  return endingSessions(stores, async (tx, endSessions) => {
+  // An earlier try may have stored the change, and then failed to reach the invalidator.
+  await finishEndedSessions(services, userId);
+  return endingSessions(services, async (tx, endSessions) => {
     // The user, then the tenants: the same order as in a deletion, or the two could deadlock.
     await lockUser(tx, userId);
     await lock(tx, 'tenants');
+    await requireCallerStillValid(tx, info);
     const isLeaving = userId === by.userId && !role;
     // Asked again under the lock: another owner may just have removed this one.
     if (!isLeaving) await requireMembership(tx, by.slug, by.userId, 'OWNER');
@@ -101,31 +105,30 @@ export function changeMember(
 
     await requireAnotherOwner(tx, member);
     // A login under way reads the membership after its session is stored, so it needn't fail.
-    await endSessions(sessionsIn(stores, member), { loginsToo: false });
-    await audit(stores, role ? 'member_role_changed' : 'member_removed', visit, userId, tx);
+    await endSessions(sessionsIn(services, member), { loginsToo: false });
+    await audit(services, role ? 'member_role_changed' : 'member_removed', info, userId, tx);
     return role ? tx.membership.update({ where, data: { role } }) : tx.membership.delete({ where });
   });
 }
 
 /** The way out for its last member. The slug stays taken, so nobody inherits what is filed under it. */
-export function closeTenant(stores: Stores, by: Membership, visit: Visit): Promise<void> {
-  return endingSessions(stores, async (tx, endSessions) => {
-    await endSessions(sessionsIn(stores, by));
+export function closeTenant(services: Services, by: Membership, info: RequestInfo): Promise<void> {
+  return endingSessions(services, async (tx, endSessions) => {
+    await lockUser(tx, by.userId);
     await lock(tx, 'tenants');
+    await requireCallerStillValid(tx, info);
+    await endSessions(sessionsIn(services, by));
     if (await tx.membership.count({ where: { slug: by.slug, userId: { not: by.userId } } })) {
       throw new Refusal('conflict', 'Remove the other members first.');
     }
     await tx.membership.deleteMany({ where: { id: by.id } });
-    await audit(stores, 'tenant_closed', visit, by.userId, tx);
+    await audit(services, 'tenant_closed', info, by.userId, tx);
   });
 }
 
-export const memberships: Attachment = {
-  name: 'memberships',
-  countUnexported: (db) => db.membership.count(),
-  async onDelete(tx, userId) {
-    await lock(tx, 'tenants');
-    for (const member of await tx.membership.findMany({ where: { userId } }))
-      await requireAnotherOwner(tx, member);
-  },
-};
+/** Call before a user is deleted. */
+export async function requireOtherOwners(tx: Transaction, userId: string): Promise<void> {
+  await lock(tx, 'tenants');
+  for (const member of await tx.membership.findMany({ where: { userId } }))
+    await requireAnotherOwner(tx, member);
+}

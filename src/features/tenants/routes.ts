@@ -1,15 +1,15 @@
 import { z } from 'zod';
-import { del, get, patch, post, type Route } from '../../http/route.js';
-import { pageOf, PageQuery, paginate, text, Timestamp } from '../../http/schemas.js';
-import { visitOf } from '../../http/visit.js';
-import type { Services } from '../../services.js';
-import { LoginName, NEEDS_LOGIN } from '../accounts/schemas.js';
-import { storedUser } from '../accounts/stored-user.js';
-import { answerTokens } from '../sessions/answer.js';
-import { readRefreshCookie } from '../sessions/cookie.js';
-import { Login, RefreshRequest, TenantName } from '../sessions/schemas.js';
+import { readRefreshCookie } from '../../core/auth/cookie.js';
+import { loginAnswer, RefreshRequest } from '../../core/auth/login-schemas.js';
+import { sendTokens } from '../../core/auth/login.js';
+import { storedUser } from '../../core/auth/stored-user.js';
+import { LoginName, NEEDS_LOGIN } from '../../core/auth/user-schemas.js';
+import { requestInfoOf } from '../../core/http/request-info.js';
+import { del, get, patch, post, type Route } from '../../core/http/route.js';
+import { pageOf, PageQuery, paginate, text, Timestamp } from '../../core/http/schemas.js';
+import type { Services } from '../../core/services.js';
 import { addMember, changeMember, closeTenant, createTenant } from './members.js';
-import { memberOf, TENANT_ROLES } from './rules.js';
+import { memberOf, TENANT_ROLES, TenantName } from './rules.js';
 import { switchTenant } from './sessions.js';
 
 const RoleName = z.enum(TENANT_ROLES);
@@ -83,15 +83,15 @@ function ownRoutes(services: Services): Route[] {
         body: z
           .strictObject({ tenant: TenantName.nullable(), ...RefreshRequest.shape })
           .meta({ example: { tenant: 'acme' } }),
-        returns: Login,
+        returns: loginAnswer(services),
         refuses: ['invalid_refresh_token', 'origin_not_allowed'],
       },
       async ({ user, caller, body, req, res }) => {
         if (config.STRICT_SESSIONS) body.refreshToken ??= await readRefreshCookie(services, req);
-        return answerTokens(
+        return sendTokens(
           config,
           res,
-          await switchTenant(services, user, caller, body, visitOf(req)),
+          await switchTenant(services, user, caller, body, requestInfoOf(req)),
         );
       },
     ),
@@ -111,7 +111,7 @@ function memberRoutes(services: Services): Route[] {
         limit,
         refuses: ['conflict'],
       },
-      ({ membership, req }) => closeTenant(services, membership, visitOf(req)),
+      ({ membership, req }) => closeTenant(services, membership, requestInfoOf(req)),
     ),
 
     get(
@@ -140,7 +140,13 @@ function memberRoutes(services: Services): Route[] {
         refuses: ['not_found', 'conflict'],
       },
       ({ membership, body, req }) =>
-        addMember(services, membership, body.email ?? body.username ?? '', body.role, visitOf(req)),
+        addMember(
+          services,
+          membership,
+          body.email ?? body.username ?? '',
+          body.role,
+          requestInfoOf(req),
+        ),
     ),
 
     patch(
@@ -154,7 +160,7 @@ function memberRoutes(services: Services): Route[] {
         refuses: ['not_found', 'conflict'],
       },
       ({ membership, params, body, req }) =>
-        changeMember(services, membership, params.userId, body.role, visitOf(req)),
+        changeMember(services, membership, params.userId, body.role, requestInfoOf(req)),
     ),
 
     del(
@@ -166,7 +172,7 @@ function memberRoutes(services: Services): Route[] {
         refuses: ['not_found', 'conflict'],
       },
       ({ membership, params, req }) =>
-        changeMember(services, membership, params.userId, null, visitOf(req)),
+        changeMember(services, membership, params.userId, null, requestInfoOf(req)),
     ),
   ];
 }

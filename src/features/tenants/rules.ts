@@ -1,7 +1,8 @@
-import { allOf } from '../../guards/combine.js';
-import { denied, when, type Rule, type Some } from '../../guards/rules.js';
-import type { Database, Membership, Transaction, User } from '../../platform/database.js';
-import { storedUser } from '../accounts/stored-user.js';
+import { storedUser } from '../../core/auth/stored-user.js';
+import { text } from '../../core/http/schemas.js';
+import type { Database, Membership, Transaction, User } from '../../core/platform/database.js';
+import { allOf } from '../../kit/guards/combine.js';
+import { denied, when, type Rule, type Some } from '../../kit/guards/rules.js';
 
 export const TENANT_ROLES = ['OWNER', 'MEMBER'] as const;
 export type TenantRole = (typeof TENANT_ROLES)[number];
@@ -52,3 +53,5 @@ export const memberOf = (
       membership: await requireMembership(db, String(req.params.slug), caller.sub, role),
     }),
   });
+
+export const TenantName = text(63).trim().toLowerCase();

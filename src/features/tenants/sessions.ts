@@ -1,29 +1,24 @@
-import type { Config } from '../../config.js';
-import { Refusal } from '../../errors.js';
-import type { Caller } from '../../guards/caller.js';
-import type { Visit } from '../../http/visit.js';
-import type { Session, Transaction, User } from '../../platform/database.js';
-import { hashSecret, newSecret } from '../../platform/secrets.js';
-import type { Services } from '../../services.js';
-import { lockUser } from '../accounts/lock.js';
-import { audit } from '../audit/audit.js';
-import { issueAccessToken, type ClaimContributor } from '../sessions/access-token.js';
-import type { LoginStep } from '../sessions/log-in.js';
-import {
-  findRefreshToken,
-  invalidRefreshToken,
-  isInGrace,
-  lockLiveSession,
-} from '../sessions/refresh.js';
-import type { Login } from '../sessions/schemas.js';
+import { issueAccessToken } from '../../core/auth/access-token.js';
+import { audit } from '../../core/auth/audit.js';
+import { invalidRefreshToken, isInGrace } from '../../core/auth/refresh.js';
+import { findRefreshToken, lockLiveSession, type Login } from '../../core/auth/sessions.js';
+import { lockUser } from '../../core/auth/stored-user.js';
+import type { Config } from '../../core/config/config.js';
+import type { RequestInfo } from '../../core/http/request-info.js';
+import type { Session, Transaction, User } from '../../core/platform/database.js';
+import { hashSecret, newSecret } from '../../core/platform/secrets.js';
+import type { Services } from '../../core/services.js';
+import { Refusal } from '../../kit/errors.js';
+import type { Caller } from '../../kit/guards/caller.js';
+import type { JsonObject } from '../../kit/jwt/decode.js';
 import { requireMembership } from './rules.js';
 
-export const checkTenant: LoginStep = async ({ db }, user, { tenant }) => {
-  if (tenant) await requireMembership(db, tenant, user.id);
-};
-
 /** Read anew for each token, so a refresh checks the stored membership. */
-export const tenantClaims: ClaimContributor = async ({ db }, user, { tenant }) =>
+export const tenantClaims = async (
+  { db }: Services,
+  user: User,
+  { tenant }: Session,
+): Promise<JsonObject> =>
   tenant ? { tenant, tenant_role: (await requireMembership(db, tenant, user.id)).role } : {};
 
 /** Whether a refresh of this session would take the token. It is not used up here. */
@@ -45,7 +40,7 @@ export async function switchTenant(
   user: User,
   { sessionId = '', expiresAt }: Caller,
   { tenant, refreshToken: proof }: { tenant: string | null; refreshToken?: string },
-  visit: Visit,
+  info: RequestInfo,
 ): Promise<Login> {
   const { config, clock } = services;
   const now = clock();
@@ -80,7 +75,7 @@ export async function switchTenant(
         },
       });
 
-    await audit(services, 'tenant_switched', visit, user.id, tx);
+    await audit(services, 'tenant_switched', info, user.id, tx);
     await tx.session.update({ where: { id: sessionId }, data: { tenant } });
     // No later than the token that asked, or switching again and again would keep a stolen one alive.
     return {

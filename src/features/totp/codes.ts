@@ -1,12 +1,12 @@
 import { Secret, TOTP } from 'otpauth';
-import { Refusal } from '../../errors.js';
-import { rateLimited, type Limit } from '../../http/limiter.js';
-import type { Visit } from '../../http/visit.js';
-import type { TotpFactor, Transaction } from '../../platform/database.js';
-import { hashSecret } from '../../platform/secrets.js';
-import type { Services } from '../../services.js';
-import { audit } from '../audit/audit.js';
-import { endingSessions, type EndSessions } from '../sessions/end.js';
+import { audit } from '../../core/auth/audit.js';
+import { endingSessions, type EndSessions } from '../../core/auth/end-sessions.js';
+import { rateLimited, type Limit } from '../../core/http/limiter.js';
+import type { RequestInfo } from '../../core/http/request-info.js';
+import type { TotpFactor, Transaction } from '../../core/platform/database.js';
+import { hashSecret } from '../../core/platform/secrets.js';
+import type { Services } from '../../core/services.js';
+import { Refusal } from '../../kit/errors.js';
 
 // For the account, from wherever: only someone who has the password gets this far.
 const WRONG_CODES: Limit = { burst: 10, perMinute: 0.05 };
@@ -71,7 +71,7 @@ async function spendCode(
 /** Spends the code and does the work, both or neither. `first` may lock what the work needs. */
 export async function withCode<T>(
   services: Services,
-  { factor, code, visit }: { factor: TotpFactor; code: string; visit: Visit },
+  { factor, code, info }: { factor: TotpFactor; code: string; info: RequestInfo },
   first: (tx: Transaction) => Promise<unknown>,
   work: (tx: Transaction, endSessions: EndSessions) => Promise<T>,
 ): Promise<T> {
@@ -90,7 +90,7 @@ export async function withCode<T>(
       return work(tx, endSessions);
     });
   } finally {
-    if (isWrong) await audit(services, 'mfa_failed', visit, factor.userId);
+    if (isWrong) await audit(services, 'mfa_failed', info, factor.userId);
     // The work is committed by now, so its answer must not fail over a token.
     else await services.limiter(bucket, WRONG_CODES, -1).catch(() => {});
   }

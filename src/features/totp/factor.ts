@@ -1,12 +1,14 @@
 import { Secret, TOTP } from 'otpauth';
-import { Refusal } from '../../errors.js';
-import type { Visit } from '../../http/visit.js';
-import type { TotpFactor, Transaction, User } from '../../platform/database.js';
-import type { Attachment, Services, Stores } from '../../services.js';
-import { lockUnchanged, lockUser } from '../accounts/lock.js';
-import { audit } from '../audit/audit.js';
-import { queueMail } from '../mail/queue.js';
-import { endingSessions } from '../sessions/end.js';
+import { audit } from '../../core/auth/audit.js';
+import { endingSessions } from '../../core/auth/end-sessions.js';
+import { lockUnchanged, lockUser, requireCallerStillValid } from '../../core/auth/stored-user.js';
+import type { SignInMethod } from '../../core/hooks.js';
+import type { RequestInfo } from '../../core/http/request-info.js';
+import { queueMail } from '../../core/mail/outbox.js';
+import type { TotpFactor, Transaction, User } from '../../core/platform/database.js';
+import { hashSecret } from '../../core/platform/secrets.js';
+import type { Services } from '../../core/services.js';
+import { Refusal } from '../../kit/errors.js';
 import { hashRecoveryCode, newRecoveryCodes, withCode } from './codes.js';
 
 const RESEAL_BATCH = 500;
@@ -22,7 +24,8 @@ const noFactor = () => new Refusal('not_found', 'This account has no second fact
 /** Nothing changes for the login until a code confirms that the app has the secret. */
 export async function beginFactor(services: Services, user: User) {
   const totp = new TOTP({
-    issuer: new URL(services.config.PUBLIC_URL).hostname,
+    // A colon separates the issuer from the account in the label.
+    issuer: services.appName.replaceAll(':', ''),
     label: user.email ?? user.username ?? user.id,
     secret: new Secret({ size: 20 }),
   });
@@ -52,7 +55,7 @@ export async function confirmFactor(
   services: Services,
   user: User,
   { code, sessionId }: { code: string; sessionId?: string },
-  visit: Visit,
+  info: RequestInfo,
 ): Promise<string[]> {
   const factor = await findFactor(services.db, user.id, false);
   if (!factor)
@@ -60,7 +63,7 @@ export async function confirmFactor(
   const codes = newRecoveryCodes();
   await withCode(
     services,
-    { factor, code, visit },
+    { factor, code, info },
     (tx) => lockUnchanged(tx, user),
     async (tx, endSessions) => {
       await endSessions({ userId: user.id, id: { not: sessionId } });
@@ -72,52 +75,57 @@ export async function confirmFactor(
         where: { userId: user.id },
         data: { confirmed: true, recoveryCodes },
       });
-      await audit(services, 'mfa_enabled', visit, user.id, tx);
+      await audit(services, 'mfa_enabled', info, user.id, tx);
     },
   );
   return codes;
 }
 
 async function removeFactor(
-  stores: Stores,
+  services: Services,
   tx: Transaction,
   userId: string,
-  visit: Visit,
+  info: RequestInfo,
 ): Promise<void> {
   if ((await tx.totpFactor.deleteMany({ where: { userId, confirmed: true } })).count === 0)
     throw noFactor();
-  await audit(stores, 'mfa_removed', visit, userId, tx);
+  await audit(services, 'mfa_removed', info, userId, tx);
 }
 
 export async function removeOwnFactor(
   services: Services,
   user: User,
   code: string,
-  visit: Visit,
+  info: RequestInfo,
 ): Promise<void> {
   const factor = await findFactor(services.db, user.id);
   if (!factor) throw noFactor();
   await withCode(
     services,
-    { factor, code, visit },
+    { factor, code, info },
     (tx) => lockUnchanged(tx, user),
-    (tx) => removeFactor(services, tx, user.id, visit),
+    (tx) => removeFactor(services, tx, user.id, info),
   );
 }
 
 /** The device may be in a thief's hands, so the sessions end. The user is told, in case of a trick. */
-export function removeFactorAsAdmin(stores: Stores, userId: string, visit: Visit): Promise<void> {
-  return endingSessions(stores, async (tx, endSessions) => {
+export function removeFactorAsAdmin(
+  services: Services,
+  userId: string,
+  info: RequestInfo,
+): Promise<void> {
+  return endingSessions(services, async (tx, endSessions) => {
     const user = await lockUser(tx, userId);
-    await removeFactor(stores, tx, userId, visit);
+    await requireCallerStillValid(tx, info);
+    await removeFactor(services, tx, userId, info);
     await endSessions({ userId });
     if (user?.email)
-      await queueMail(stores, { kind: 'factor-removed', to: user.email, userId }, tx);
+      await queueMail(services, { kind: 'factor-removed', to: user.email, userId }, tx);
   });
 }
 
 /** Throws if a secret cannot be opened, and moves the rest to the first `ENCRYPTION_KEY`. */
-async function resealSecrets({ db, encryption }: Stores): Promise<void> {
+export async function resealSecrets({ db, encryption }: Services): Promise<void> {
   const where = { NOT: { secret: { startsWith: encryption.prefix } } };
   for (;;) {
     const stale = await db.totpFactor.findMany({ where, take: RESEAL_BATCH });
@@ -133,9 +141,16 @@ async function resealSecrets({ db, encryption }: Stores): Promise<void> {
   }
 }
 
-export const totpFactors: Attachment = {
-  name: 'second factors',
-  onStart: resealSecrets,
-  onReclaim: (tx, userId) => tx.totpFactor.deleteMany({ where: { userId } }),
-  countUnexported: (db) => db.totpFactor.count({ where: { confirmed: true } }),
-};
+export async function listFactor(
+  { encryption }: Services,
+  tx: Transaction,
+  userId: string,
+): Promise<SignInMethod[]> {
+  const factors = await tx.totpFactor.findMany({ where: { userId } });
+  return factors.map(({ secret }) => ({
+    // Of the secret itself, which stays the same when it is sealed with a new key.
+    id: `totp:${hashSecret(encryption.open(secret, userId))}`,
+    isEnoughAlone: false,
+    remove: () => tx.totpFactor.delete({ where: { userId } }),
+  }));
+}

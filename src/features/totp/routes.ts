@@ -1,18 +1,17 @@
 import { z } from 'zod';
-import { denied } from '../../guards/rules.js';
-import { limitFailures } from '../../http/rate-limit.js';
-import { del, get, post, type Route } from '../../http/route.js';
-import { OpaqueToken, text } from '../../http/schemas.js';
-import { visitOf } from '../../http/visit.js';
-import type { Services } from '../../services.js';
-import { storedUser } from '../accounts/stored-user.js';
-import { ADMIN } from '../admin/routes.js';
-import { CONFIRM_REASONS, confirmIdentity } from '../passwords/confirm.js';
-import { Confirmation } from '../passwords/schemas.js';
-import { answerLogin } from '../sessions/answer.js';
-import { requireAllowedOrigin } from '../sessions/cookie.js';
-import { ADMISSION_REASONS } from '../sessions/routes.js';
-import { Login, UseCookie } from '../sessions/schemas.js';
+import { ADMIN } from '../../core/auth/admin.js';
+import { CONFIRM_REASONS, confirmIdentity } from '../../core/auth/confirm-identity.js';
+import { requireAllowedOrigin } from '../../core/auth/cookie.js';
+import { ACCOUNT_REASONS, loginAnswer, UseCookie } from '../../core/auth/login-schemas.js';
+import { sendLogin } from '../../core/auth/login.js';
+import { Confirmation } from '../../core/auth/password-rules.js';
+import { storedUser } from '../../core/auth/stored-user.js';
+import { limitFailures } from '../../core/http/rate-limit.js';
+import { requestInfoOf } from '../../core/http/request-info.js';
+import { del, get, post, type Route } from '../../core/http/route.js';
+import { OpaqueToken, text } from '../../core/http/schemas.js';
+import type { Services } from '../../core/services.js';
+import { denied } from '../../kit/guards/rules.js';
 import {
   beginFactor,
   confirmFactor,
@@ -83,7 +82,7 @@ export function totpRoutes(services: Services): Route[] {
           services,
           user,
           { ...body, sessionId: caller.sessionId },
-          visitOf(req),
+          requestInfoOf(req),
         ),
       }),
     ),
@@ -99,7 +98,7 @@ export function totpRoutes(services: Services): Route[] {
       },
       async ({ user, body, req }) => {
         await confirmIdentity(services, req, user, body.password);
-        await removeOwnFactor(services, user, body.code, visitOf(req));
+        await removeOwnFactor(services, user, body.code, requestInfoOf(req));
       },
     ),
 
@@ -109,16 +108,16 @@ export function totpRoutes(services: Services): Route[] {
         summary: 'Finish a login with a code',
         access: 'public',
         body: z.strictObject({ mfaToken: OpaqueToken, code: Code, useCookie: UseCookie }),
-        returns: Login,
-        refuses: ['invalid_mfa_code', 'invalid_credentials', ...ADMISSION_REASONS, 'rate_limited'],
+        returns: loginAnswer(services),
+        refuses: ['invalid_mfa_code', 'invalid_credentials', ...ACCOUNT_REASONS, 'rate_limited'],
       },
       ({ body, req, res }) =>
         limitWrongCodes(req, async () => {
           const paused = await findPausedLogin(services, body.mfaToken);
           const useCookie = (paused.request.useCookie ||= body.useCookie);
           if (useCookie) requireAllowedOrigin(config, req);
-          const login = await finishLogin(services, paused, body.code, visitOf(req));
-          return answerLogin(services, res, login, useCookie);
+          const login = await finishLogin(services, paused, body.code, requestInfoOf(req));
+          return sendLogin(services, res, login, useCookie);
         }),
     ),
 
@@ -134,7 +133,7 @@ export function totpRoutes(services: Services): Route[] {
         // Or a stolen token would be enough to remove an admin's own.
         if (params.id === caller.id)
           throw denied('another admin. Remove your own at /auth/mfa/totp');
-        return removeFactorAsAdmin(services, params.id, visitOf(req));
+        return removeFactorAsAdmin(services, params.id, requestInfoOf(req));
       },
     ),
   ];

@@ -1,56 +1,60 @@
+// A login with a second factor pauses after the first one, and goes on when the code comes.
 import { z } from 'zod';
-import { Refusal } from '../../errors.js';
-import type { Visit } from '../../http/visit.js';
-import type { Transaction } from '../../platform/database.js';
-import type { Services } from '../../services.js';
-import { lockUnchanged } from '../accounts/lock.js';
-import { findTicket, issueTicket, spendTicket } from '../links/tickets.js';
-import { admit, startSession, type LoginStep } from '../sessions/log-in.js';
-import type { Login } from '../sessions/schemas.js';
+import { findTicket, issueTicket, spendTicket } from '../../core/auth/links.js';
+import { loginOptions } from '../../core/auth/login-schemas.js';
+import { logIn } from '../../core/auth/login.js';
+import type { Login } from '../../core/auth/sessions.js';
+import { checkCanLogIn, lockUnchanged } from '../../core/auth/stored-user.js';
+import type { LoginOptions, LoginRequest, Via } from '../../core/hooks.js';
+import type { RequestInfo } from '../../core/http/request-info.js';
+import type { Transaction, User } from '../../core/platform/database.js';
+import type { Services } from '../../core/services.js';
+import { Refusal } from '../../kit/errors.js';
 import { withCode } from './codes.js';
 import { findFactor } from './factor.js';
 
 const TTL_SECONDS = 5 * 60;
 
-/** The login that waits for its code. */
-const Paused = z.object({
-  sessionEpoch: z.int(),
-  tenant: z.string().optional(),
-  useCookie: z.boolean().optional(),
-});
+/** What a ticket remembers of the login that waits for its code. */
+interface Paused extends LoginOptions {
+  via?: Via;
+  sessionEpoch: number;
+}
 
-export const secondFactor: LoginStep = async (services, user, request) => {
+export async function askForCode(
+  services: Services,
+  user: User,
+  request: LoginRequest,
+): Promise<void> {
   if (request.isMultiFactor || !(await findFactor(services.db, user.id))) return;
   if (!request.isInteractive)
     throw new Refusal('mfa_required', 'This account has a second factor. Log in at /auth/login.');
 
-  const subject = JSON.stringify(Paused.parse({ ...request, sessionEpoch: user.sessionEpoch }));
+  const options = z.object(loginOptions(services)).parse(request);
+  const paused: Paused = { ...options, via: request.via, sessionEpoch: user.sessionEpoch };
   const mfaToken = await issueTicket(services, {
     purpose: 'mfa',
     userId: user.id,
-    subject,
+    subject: JSON.stringify(paused),
     ttlSeconds: TTL_SECONDS,
   });
   throw new Refusal('mfa_required', 'Send the mfaToken and a code to /auth/mfa/verify.', {
     members: { mfaToken },
   });
-};
+}
 
 const startOver = () =>
   new Refusal('invalid_credentials', 'The mfaToken was used already or has expired. Log in again.');
 
 export async function findPausedLogin(services: Services, mfaToken: string) {
+  const { db } = services;
   const ticket = await findTicket(services, mfaToken, 'mfa');
-  const factor =
-    ticket?.userId &&
-    (await services.db.totpFactor.findUnique({
-      where: { userId: ticket.userId, confirmed: true },
-      include: { user: true },
-    }));
-  if (!ticket || !factor) throw startOver();
-  const { sessionEpoch, ...request } = Paused.parse(JSON.parse(ticket.subject));
-  // As the first step saw it, so that whatever has ended the user's sessions since ends this too.
-  return { ticket, factor, request, user: { ...factor.user, sessionEpoch } };
+  const user = ticket?.userId && (await db.user.findUnique({ where: { id: ticket.userId } }));
+  const factor = user && (await findFactor(db, user.id));
+  if (!ticket || !user || !factor) throw startOver();
+  const { sessionEpoch, via = 'password', ...options }: Paused = JSON.parse(ticket.subject);
+  // With the epoch of the first step, so that whatever has ended the user's sessions since ends this too.
+  return { ticket, factor, request: { ...options, via }, user: { ...user, sessionEpoch } };
 }
 
 type PausedLogin = Awaited<ReturnType<typeof findPausedLogin>>;
@@ -59,13 +63,14 @@ export async function finishLogin(
   services: Services,
   { ticket, factor, request, user }: PausedLogin,
   code: string,
-  visit: Visit,
+  info: RequestInfo,
 ): Promise<Login> {
-  await admit(services, user, { ...request, isMultiFactor: true });
+  // Before the code too, so that a disabled account does not use up a recovery code.
+  checkCanLogIn(services.config, user);
   async function spend(tx: Transaction): Promise<void> {
     await lockUnchanged(tx, user, 'invalid_credentials');
     if (!(await spendTicket(tx, ticket))) throw startOver();
   }
-  await withCode(services, { factor, code, visit }, spend, async () => {});
-  return startSession(services, user, { ...request, ...visit });
+  await withCode(services, { factor, code, info }, spend, async () => {});
+  return logIn(services, user, { ...request, ...info, isMultiFactor: true });
 }

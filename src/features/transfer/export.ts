@@ -1,32 +1,32 @@
 import { writeFile } from 'node:fs/promises';
-import { SetupError } from '../../errors.js';
-import { paginate } from '../../http/schemas.js';
-import { writeNewFile } from '../../platform/new-file.js';
-import type { Stores } from '../../services.js';
-import { audit } from '../audit/audit.js';
+import { audit } from '../../core/auth/audit.js';
+import { runHooks } from '../../core/hooks.js';
+import { paginate } from '../../core/http/schemas.js';
+import { writeNewFile } from '../../core/platform/new-file.js';
+import type { Services } from '../../core/services.js';
+import { SetupError } from '../../kit/errors.js';
 import type { Format } from './format.js';
 import { recordOf } from './record.js';
 
 const BATCH = 2000;
 
-async function requireNoLoss({ db, attachments }: Stores): Promise<void> {
-  const lost: string[] = [];
-  for (const { name, countUnexported } of attachments) {
-    const count = await countUnexported?.(db);
-    if (count) lost.push(`${name} (${count})`);
-  }
+async function requireNoLoss(services: Services): Promise<void> {
+  const lost = (await runHooks(services, 'countUnexported', {}))
+    .flatMap((counts) => Object.entries(counts))
+    .filter(([, count]) => count > 0)
+    .map(([name, count]) => `${name} (${count})`);
   if (lost.length > 0)
     throw new SetupError(`An export leaves out ${lost.join(', ')}. Add --allow-loss to go on.`);
 }
 
 /** Returns how many users were written. */
 export async function exportUsers(
-  stores: Stores,
+  services: Services,
   format: Format,
   path: string,
   allowLoss: boolean,
 ): Promise<number> {
-  if (!allowLoss) await requireNoLoss(stores);
+  if (!allowLoss) await requireNoLoss(services);
   let count = 0;
 
   async function* chunks(): AsyncGenerator<string> {
@@ -34,7 +34,7 @@ export async function exportUsers(
     let cursor: string | undefined;
     do {
       const page = await paginate({ limit: BATCH, cursor }, 'asc', (where, slice) =>
-        stores.db.user.findMany({ where, ...slice }),
+        services.db.user.findMany({ where, ...slice }),
       );
       yield page.items.map((user) => format.write(recordOf(user), count++)).join('');
       cursor = page.nextCursor ?? undefined;
@@ -43,6 +43,6 @@ export async function exportUsers(
   }
 
   await writeNewFile(path, (draft) => writeFile(draft, chunks()));
-  await audit(stores, 'users_exported', {});
+  await audit(services, 'users_exported', {});
   return count;
 }

@@ -1,12 +1,12 @@
-import { SetupError } from '../../errors.js';
-import { fieldErrors } from '../../http/mount.js';
-import { lock, type Transaction } from '../../platform/database.js';
-import type { Stores } from '../../services.js';
-import { emailKey, spellingsOf } from '../accounts/email-address.js';
-import { audit } from '../audit/audit.js';
+import { audit } from '../../core/auth/audit.js';
+import { emailKey, spellingsOf } from '../../core/auth/email-address.js';
+import { fieldErrors } from '../../core/http/mount.js';
+import { lock, type Transaction } from '../../core/platform/database.js';
+import type { Services } from '../../core/services.js';
+import { SetupError } from '../../kit/errors.js';
 import type { Cell, Format, Row } from './format.js';
 import { insertUsers } from './insert.js';
-import { fieldOf, UserRecord } from './record.js';
+import { fieldOf, userRecord, type UserRecord } from './record.js';
 
 // Larger batches take more memory, and save little time.
 const BATCH = 100;
@@ -23,7 +23,7 @@ export interface ImportOptions {
 
 /** All or nothing. It names every bad row, and never overwrites a user. */
 export async function importUsers(
-  stores: Stores,
+  services: Services,
   format: Format,
   text: string,
   { dryRun, onProgress }: ImportOptions,
@@ -32,16 +32,17 @@ export async function importUsers(
   const complain: Complain = (line, cause) => problems.push([line, cause]);
   const ignored = new Set<string>();
   const entries: Entry[] = [];
+  const schema = userRecord(services.roles.names);
 
   format.read(text, (row) => {
-    const user = parseRow(row, ignored, complain);
+    const user = parseRow(row, schema, ignored, complain);
     if (user && entries.push({ line: row.line, user }) % BATCH === 0)
       onProgress('Reading', entries.length);
   });
   findRepeats(entries, complain);
   await inBatches(
     entries,
-    (batch) => findTaken(stores.db, batch, complain),
+    (batch) => findTaken(services.db, batch, complain),
     (done) => onProgress('Checking', done, entries.length),
   );
 
@@ -51,7 +52,8 @@ export async function importUsers(
       .map(([line, cause]) => `  line ${line}: ${cause}`);
     throw new SetupError(`Nothing was imported:\n${lines.join('\n')}`);
   }
-  if (!dryRun) await store(stores, entries, (done) => onProgress('Storing', done, entries.length));
+  if (!dryRun)
+    await store(services, entries, (done) => onProgress('Storing', done, entries.length));
   return { imported: dryRun ? 0 : entries.length, valid: entries.length, ignored: [...ignored] };
 }
 
@@ -61,6 +63,7 @@ const looksLikePassword = ([heading, value]: Cell): boolean =>
 
 function parseRow(
   { line, cells = [], problem }: Row,
+  schema: ReturnType<typeof userRecord>,
   ignored: Set<string>,
   complain: Complain,
 ): UserRecord | undefined {
@@ -80,7 +83,7 @@ function parseRow(
     return void complain(line, `${password[0]}: If this is a bcrypt hash, name it passwordHash.`);
   unknown.forEach(([heading]) => ignored.add(heading));
 
-  const { data, error } = UserRecord.safeParse(fields);
+  const { data, error } = schema.safeParse(fields);
   for (const { path, message } of error ? fieldErrors(error) : [])
     complain(line, `${path}: ${message}`);
   return data;
@@ -125,24 +128,24 @@ function takenMeanwhile(): never {
 }
 
 function store(
-  stores: Stores,
+  services: Services,
   entries: Entry[],
   onProgress: (done: number) => void,
 ): Promise<void> {
-  const now = stores.clock();
+  const now = services.clock();
   async function insert(tx: Transaction, batch: Entry[]): Promise<void> {
     const users = batch.map(({ user }) => user);
     // The indexes still decide, against someone who registered since the check.
     if ((await insertUsers(tx, users, now)) < users.length) takenMeanwhile();
   }
-  return stores.db.$transaction(
+  return services.db.$transaction(
     async (tx) => {
       // No index sees an address that was registered in another spelling, so those are checked again.
       const ambiguous = entries.filter((entry) => valuesOf(entry, 'email').length > 1);
       if (ambiguous.length > 0) await lock(tx, 'email-spellings');
       await inBatches(ambiguous, (batch) => findTaken(tx, batch, takenMeanwhile));
       await inBatches(entries, (batch) => insert(tx, batch), onProgress);
-      await audit(stores, 'users_imported', {}, null, tx);
+      await audit(services, 'users_imported', {}, null, tx);
     },
     { timeout: MAX_TRANSACTION_MS },
   );

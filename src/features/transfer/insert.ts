@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import type { Transaction } from '../../platform/database.js';
-import { Prisma } from '../../platform/generated/client.js';
+import type { Transaction } from '../../core/platform/database.js';
+import { Prisma } from '../../core/platform/generated/client.js';
 import { FIELDS, type UserRecord } from './record.js';
 
 const COLUMNS = [...FIELDS, 'updatedAt'] as const;

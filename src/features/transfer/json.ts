@@ -1,5 +1,5 @@
-import { isJsonObject } from '../../jwt/decode.js';
-import { isTooDeep, TOO_DEEP, tryParseJson } from '../../platform/json.js';
+import { isTooDeep, TOO_DEEP, tryParseJson } from '../../kit/json.js';
+import { isJsonObject } from '../../kit/jwt/decode.js';
 import { countLines, NEWLINE, type Format, type Row } from './format.js';
 
 function rowOf(text: string, line: number): Row {

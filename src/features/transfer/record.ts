@@ -1,10 +1,9 @@
 // A user as it stands in a file.
 import { z } from 'zod';
-import type { User } from '../../platform/database.js';
-import { ROLE_NAMES } from '../../roles.js';
-import { tidyEmail } from '../accounts/email-address.js';
-import { Email, Name, NEEDS_LOGIN, StoredUsername } from '../accounts/schemas.js';
-import { IMPORTED, PREHASHED } from '../passwords/hash.js';
+import { tidyEmail } from '../../core/auth/email-address.js';
+import { IMPORTED, PREHASHED } from '../../core/auth/hasher.js';
+import { Email, Name, NEEDS_LOGIN, StoredUsername } from '../../core/auth/user-schemas.js';
+import type { User } from '../../core/platform/database.js';
 
 // Up to the cost that this server would use itself: each step above doubles a login's time.
 const BCRYPT = /^\$2[aby]\$(0[4-9]|1[0-6])\$[./A-Za-z0-9]{53}$/;
@@ -26,15 +25,16 @@ const Id = z
   // Other systems know the user as 12, and 12.0 would be somebody else to them.
   .refine((id) => !/^\d+\.0+$/.test(id), 'Write a whole number without a decimal point.');
 
-const RoleName = z
-  .string()
-  .transform((role) =>
-    role
-      .trim()
-      .toUpperCase()
-      .replace(/^ROLE_/, ''),
-  )
-  .pipe(z.enum(ROLE_NAMES, `The roles are ${ROLE_NAMES.join(', ')}.`));
+const roleName = (names: string[]) =>
+  z
+    .string()
+    .transform((role) =>
+      role
+        .trim()
+        .toUpperCase()
+        .replace(/^ROLE_/, ''),
+    )
+    .pipe(z.enum(names, `The roles are ${names.join(', ')}.`));
 
 const Switch = z.coerce
   .string()
@@ -65,29 +65,32 @@ const Moment = z.coerce
   )
   .transform((text) => new Date(text));
 
-export const UserRecord = z
-  .object({
-    id: z
-      .union([z.string(), z.int()], 'An id is text or a whole number.')
-      .transform(String)
-      .pipe(Id)
-      .optional(),
-    email: Email.optional(),
-    username: StoredUsername.optional(),
-    name: Name.optional(),
-    role: RoleName.default('USER'),
-    passwordHash: PasswordHash.optional(),
-    emailVerified: Switch.default(false),
-    disabled: Switch.default(false),
-    createdAt: Moment.optional(),
-  })
-  .refine(...NEEDS_LOGIN)
-  // A row with an id is an account that exists elsewhere, and keeps the spelling that it has there.
-  .overwrite((user) => (user.email && !user.id ? { ...user, email: tidyEmail(user.email) } : user));
+export const userRecord = (roles: string[]) =>
+  z
+    .object({
+      id: z
+        .union([z.string(), z.int()], 'An id is text or a whole number.')
+        .transform(String)
+        .pipe(Id)
+        .optional(),
+      email: Email.optional(),
+      username: StoredUsername.optional(),
+      name: Name.optional(),
+      role: roleName(roles).default('USER'),
+      passwordHash: PasswordHash.optional(),
+      emailVerified: Switch.default(false),
+      disabled: Switch.default(false),
+      createdAt: Moment.optional(),
+    })
+    .refine(...NEEDS_LOGIN)
+    // A row with an id is an account that exists elsewhere, and keeps the spelling that it has there.
+    .overwrite((user) =>
+      user.email && !user.id ? { ...user, email: tidyEmail(user.email) } : user,
+    );
 
-export type UserRecord = z.output<typeof UserRecord>;
+export type UserRecord = z.output<ReturnType<typeof userRecord>>;
 
-export const FIELDS = UserRecord.keyof().options;
+export const FIELDS = userRecord(['USER']).keyof().options;
 
 const plain = (heading: string): string => heading.toLowerCase().replace(/[\s_-]/g, '');
 const BY_HEADING = new Map(FIELDS.map((field) => [plain(field), field]));

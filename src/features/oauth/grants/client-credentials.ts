@@ -1,11 +1,11 @@
-import { toSeconds } from '../../../platform/clock.js';
-import { signAccessToken } from '../../sessions/access-token.js';
+import { signAccessToken } from '../../../core/auth/access-token.js';
+import { toSeconds } from '../../../kit/clock.js';
 import { subjectOf } from '../clients.js';
-import { responseOf, scopeWithin, termsOf, type Grant } from './grant.js';
+import { clientGrantOf, responseOf, scopeWithin, type Grant } from './grant.js';
 
 /** RFC 6749, 4.4: the client for itself, with no session and no refresh token. */
 export const clientCredentials: Grant = async (services, client, request) => {
-  const { scope, audience, lifetimes } = termsOf(
+  const { scope, audience, lifetimes } = clientGrantOf(
     services,
     client,
     scopeWithin(client.scopes, request.scope),

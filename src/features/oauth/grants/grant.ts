@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import type { Visit } from '../../../http/visit.js';
-import { decodeUnverified } from '../../../jwt/decode.js';
-import type { Client } from '../../../platform/database.js';
-import type { Services } from '../../../services.js';
-import type { ClientTerms } from '../../sessions/lifetime.js';
-import type { Login } from '../../sessions/schemas.js';
+import type { ClientGrant } from '../../../core/auth/access-token.js';
+import type { Login } from '../../../core/auth/sessions.js';
+import type { RequestInfo } from '../../../core/http/request-info.js';
+import type { Client } from '../../../core/platform/database.js';
+import type { Services } from '../../../core/services.js';
+import { decodeUnverified } from '../../../kit/jwt/decode.js';
 import { ClientForm } from '../authenticate-client.js';
 import { words } from '../clients.js';
 import { oauthError } from '../errors.js';
@@ -31,7 +31,8 @@ export type Grant = (
   services: Services,
   client: Client,
   request: z.output<typeof TokenRequest>,
-  visit: Visit,
+  info: RequestInfo,
+  arrivedAt: Date,
 ) => Promise<TokenResponse>;
 
 /** Asking for nothing means all that is allowed, and asking for more is refused (RFC 6749, 3.3). */
@@ -41,7 +42,11 @@ export function scopeWithin(allowed: string | null, asked: string | undefined): 
   throw oauthError('invalid_scope', `The scope must be within: ${allowed || 'nothing'}.`);
 }
 
-export const termsOf = ({ config }: Services, client: Client, scope: string): ClientTerms => ({
+export const clientGrantOf = (
+  { config }: Services,
+  client: Client,
+  scope: string,
+): ClientGrant => ({
   clientId: client.id,
   scope,
   audience: client.audience ?? undefined,

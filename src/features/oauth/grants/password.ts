@@ -1,18 +1,16 @@
-import { logIn } from '../../sessions/log-in.js';
-import { LoginRequest } from '../../sessions/schemas.js';
+import { NameAndPassword } from '../../../core/auth/login-schemas.js';
+import { logIn } from '../../../core/auth/login.js';
 import { oauthError } from '../errors.js';
-import { responseOf, scopeWithin, termsOf, type Grant } from './grant.js';
+import { clientGrantOf, responseOf, scopeWithin, type Grant } from './grant.js';
 
 /** RFC 6749, 4.3. RFC 9700 advises against it, so only a client that is given it has it. */
-export const password: Grant = async (services, client, request, visit) => {
-  const { data } = LoginRequest.safeParse({
-    username: request.username,
+export const password: Grant = async (services, client, request, info) => {
+  const { data } = NameAndPassword.safeParse({
+    login: request.username,
     password: request.password,
   });
-  if (!data?.username) throw oauthError('invalid_request', 'Send a username and a password.');
-  const terms = termsOf(services, client, scopeWithin(client.scopes, request.scope));
-  return responseOf(
-    client,
-    await logIn(services, { ...visit, login: data.username, password: data.password, terms }),
-  );
+  if (!data) throw oauthError('invalid_request', 'Send a username and a password.');
+  const grant = clientGrantOf(services, client, scopeWithin(client.scopes, request.scope));
+  const user = await services.checkCredentials(services, { ...info, ...data });
+  return responseOf(client, await logIn(services, user, { ...info, via: 'oauth' }, grant));
 };

@@ -1,0 +1,2 @@
+-- AlterTable
+ALTER TABLE "User" ADD COLUMN     "unprovenMethods" TEXT COLLATE "C";

@@ -1,0 +1,115 @@
+// What goes into an access token, and how it is signed.
+import { fromSeconds, toSeconds } from '../../kit/clock.js';
+import { newTokenId } from '../../kit/guards/cut-off.js';
+import { invalidatorIsDown } from '../../kit/guards/invalidator.js';
+import type { JsonObject } from '../../kit/jwt/decode.js';
+import { sign } from '../../kit/jwt/sign.js';
+import type { Config } from '../config/config.js';
+import { runHooks } from '../hooks.js';
+import type { Session, User } from '../platform/database.js';
+import type { Services } from '../services.js';
+import { timeOfIssue } from './cut-offs.js';
+
+export interface AccessToken {
+  accessToken: string;
+  tokenType: 'Bearer';
+  expiresIn: number;
+}
+
+export type Lifetimes = Pick<Config, 'ACCESS_TOKEN_TTL' | 'REFRESH_TOKEN_TTL' | 'SESSION_MAX_AGE'>;
+
+/** What another program was granted, when it holds a user's session in their place. */
+export interface ClientGrant {
+  clientId: string;
+  scope: string;
+  audience?: string;
+  lifetimes: Lifetimes;
+}
+
+/** It expires when the session says, so that a logout knows how long to keep it on the blacklist. */
+export async function issueAccessToken(
+  services: Services,
+  user: User,
+  session: Session,
+  now: Date,
+  grant?: ClientGrant,
+): Promise<AccessToken> {
+  const [iat, exp] = [toSeconds(now), toSeconds(session.accessExpiresAt)];
+  const claims = { ...(await claimsOf(services, user, grant)), sid: session.id, iat, exp };
+  Object.assign(claims, ...(await runHooks(services, 'sessionClaims', { user, session })));
+  return {
+    accessToken: await signAccessToken(services, claims),
+    tokenType: 'Bearer',
+    expiresIn: exp - iat,
+  };
+}
+
+/** What a token says about its user. */
+export const claimsOf = async (
+  services: Services,
+  user: User,
+  grant?: ClientGrant,
+): Promise<JsonObject> => ({
+  ...(await ownersClaims(services, user)),
+  sub: user.id,
+  ...authorityClaims(services, user, grant),
+  preferred_username: user.username ?? user.email ?? undefined,
+  email_verified: user.emailVerified,
+});
+
+/** A client gets no role, and only those permissions of its scope that the user has too. */
+function authorityClaims({ roles }: Services, user: User, grant?: ClientGrant): JsonObject {
+  const permissions = roles.permissionsOf(user.role);
+  if (!grant) return { role: user.role, permissions };
+  const scope = permissions.filter((name) => grant.scope.split(' ').includes(name)).join(' ');
+  return { client_id: grant.clientId, scope, ...(grant.audience && { aud: grant.audience }) };
+}
+
+/** Adds the issuer, the audience and an id, and signs with the current key. */
+export async function signAccessToken(
+  services: Services,
+  given: JsonObject & { iat: number; exp: number },
+): Promise<string> {
+  const { config, clock, keys, invalidator } = services;
+  const claims = {
+    iss: config.JWT_ISSUER[0],
+    aud: config.JWT_AUDIENCE.length > 1 ? config.JWT_AUDIENCE : config.JWT_AUDIENCE[0],
+    jti: newTokenId(await timeOfIssue(services, given)),
+    ...given,
+  };
+  const ttlSeconds = toSeconds(fromSeconds(given.exp)) - toSeconds(clock());
+  const token = sign(claims, await keys.signing(ttlSeconds));
+  try {
+    await invalidator.onIssued?.(claims);
+  } catch (cause) {
+    throw invalidatorIsDown(cause);
+  }
+  return token;
+}
+
+/** What a verifier demands of the tokens that are signed here. */
+export const accessTokenRules = (config: Config) => ({
+  issuer: config.JWT_ISSUER,
+  audience: { anyOf: config.JWT_AUDIENCE, wildcards: config.JWT_AUDIENCE_WILDCARDS },
+  leewaySeconds: config.JWT_LEEWAY,
+});
+
+const RESERVED_CLAIMS = [
+  ...['iss', 'aud', 'sub', 'iat', 'nbf', 'exp', 'jti', 'sid', 'client_id', 'scope'],
+  ...['role', 'permissions', 'preferred_username', 'email_verified'],
+];
+
+/** Whether a guard relies on this claim, so that the owner's code must not set it. */
+export const isReservedClaim = ({ config, features }: Services, name: string): boolean =>
+  RESERVED_CLAIMS.includes(name) ||
+  features.some((feature) => feature.reservedClaims?.includes(name)) ||
+  `${config.JWT_ROLES_CLAIM}.`.startsWith(`${name}.`);
+
+async function ownersClaims(services: Services, user: User): Promise<JsonObject> {
+  const claims = Object.entries(await services.extraClaims(user, services)).filter(([name]) => {
+    const isReserved = isReservedClaim(services, name);
+    if (isReserved) services.log.warn(`extraClaims cannot set "${name}". It was left out.`);
+    return !isReserved;
+  });
+  return Object.fromEntries(claims);
+}

@@ -1,0 +1,81 @@
+// The routes for one's own profile.
+import { z } from 'zod';
+import { invalidFields, Refusal } from '../../kit/errors.js';
+import { requestInfoOf } from '../http/request-info.js';
+import { del, get, patch, type Route } from '../http/route.js';
+import type { Services } from '../services.js';
+import { CONFIRM_REASONS, confirmIdentity } from './confirm-identity.js';
+import { Confirmation } from './password-rules.js';
+import { lockUnchanged, storedUser } from './stored-user.js';
+import { Name, Username, userView } from './user-schemas.js';
+import { deleteUser, refuseIfTaken } from './users.js';
+
+export function profileRoutes(services: Services): Route[] {
+  const { db, config, clock } = services;
+  const access = storedUser(db);
+
+  return [
+    get(
+      '/auth/profile',
+      { summary: 'Read your profile', access, returns: userView(services) },
+      ({ user }) => user,
+    ),
+
+    patch(
+      '/auth/profile',
+      {
+        summary: 'Change your profile',
+        description:
+          'A field that is left out stays as it is, and `null` clears it. With `STRICT_SESSIONS`, an account that has no e-mail needs `password` to change its username.',
+        access,
+        limit: { burst: 30, perMinute: 10 },
+        body: z
+          .strictObject({
+            name: Name.nullish(),
+            username: Username.nullish(),
+            ...Confirmation.shape,
+          })
+          .meta({ example: { name: 'Ada', username: 'ada' } }),
+        returns: userView(services),
+        refuses: ['username_taken', ...CONFIRM_REASONS, 'conflict'],
+      },
+      async ({ user, body: { password, ...changes }, req }) => {
+        if (changes.username === null && !user.email) {
+          throw invalidFields([
+            { path: 'username', message: 'Without an e-mail, you need it to log in.' },
+          ]);
+        }
+        // Without an e-mail, whoever changes the username locks the owner out.
+        const isRenamed = changes.username !== undefined && changes.username !== user.username;
+        if (config.STRICT_SESSIONS && isRenamed && !user.email) {
+          if (user.passwordHash && !password)
+            throw new Refusal(
+              'reauthentication_required',
+              'Send your password to change the username.',
+            );
+          await confirmIdentity(services, req, user, password);
+        }
+        return db.$transaction(async (tx) => {
+          await lockUnchanged(tx, user);
+          return tx.user
+            .update({ where: { id: user.id }, data: { ...changes, updatedAt: clock() } })
+            .catch(refuseIfTaken);
+        });
+      },
+    ),
+
+    del(
+      '/auth/profile',
+      {
+        summary: 'Delete your account',
+        access,
+        body: Confirmation,
+        refuses: [...CONFIRM_REASONS, 'last_admin', 'conflict'],
+      },
+      async ({ user, body, req }) => {
+        await confirmIdentity(services, req, user, body.password);
+        await deleteUser(services, user.id, requestInfoOf(req));
+      },
+    ),
+  ];
+}

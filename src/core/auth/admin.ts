@@ -1,0 +1,110 @@
+import { z } from 'zod';
+import { allow } from '../http/access.js';
+import { requestInfoOf } from '../http/request-info.js';
+import { del, get, patch, post, type Route } from '../http/route.js';
+import { pageOf, PageQuery, text } from '../http/schemas.js';
+import type { Database, User } from '../platform/database.js';
+import type { Services } from '../services.js';
+import { endAllSessions, endEveryonesSessions } from './end-sessions.js';
+import { EXAMPLE_PASSWORD } from './password-rules.js';
+import { signUp } from './sign-up.js';
+import { Name, registration, userView } from './user-schemas.js';
+import { listUsers } from './user-search.js';
+import { deleteUser, noSuchUser, updateUser } from './users.js';
+
+const Search = text(254).optional().meta({
+  description:
+    'The start of an e-mail or a username. With `*` in front, any part of those or of the name, which is slower.',
+});
+
+export const ADMIN = {
+  access: allow('ADMIN'),
+  limit: { burst: 600, perMinute: 600, bucket: 'admin' },
+};
+
+async function requireUser(db: Database, id: string): Promise<User> {
+  const user = await db.user.findUnique({ where: { id } });
+  if (!user) throw noSuchUser();
+  return user;
+}
+
+export function adminRoutes(services: Services): Route[] {
+  const { db, config } = services;
+  const RoleName = z.enum(services.roles.names);
+
+  return [
+    get(
+      '/admin',
+      { summary: 'Greet an admin', access: allow('ADMIN'), returns: z.string() },
+      ({ caller }) => `hello admin ${caller.name}`,
+    ),
+
+    get(
+      '/admin/users',
+      {
+        summary: 'List users',
+        description: 'A page of a search may be short, or empty, and still have a `nextCursor`.',
+        ...ADMIN,
+        query: PageQuery.extend({ q: Search, role: RoleName.optional() }),
+        returns: pageOf(userView(services)),
+      },
+      ({ query }) => listUsers(services, query),
+    ),
+
+    post(
+      '/admin/users',
+      {
+        summary: 'Make a user',
+        ...ADMIN,
+        body: registration(config)
+          .safeExtend({ role: RoleName.default('USER') })
+          .meta({
+            example: { email: 'bob@example.com', password: EXAMPLE_PASSWORD, role: 'USER' },
+          }),
+        status: 201,
+        returns: userView(services),
+        refuses: ['email_taken', 'username_taken'],
+      },
+      ({ body, req }) => signUp(services, body, { ...requestInfoOf(req), via: 'admin' }),
+    ),
+
+    get(
+      '/admin/users/:id',
+      { summary: 'Read a user', ...ADMIN, returns: userView(services), refuses: ['not_found'] },
+      ({ params }) => requireUser(db, params.id),
+    ),
+
+    patch(
+      '/admin/users/:id',
+      {
+        summary: 'Change a user',
+        description: "A change of role and a disabling end the user's sessions.",
+        ...ADMIN,
+        body: z
+          .strictObject({ role: RoleName, disabled: z.boolean(), name: Name.nullable() })
+          .partial()
+          .meta({ example: { role: 'ADMIN' } }),
+        returns: userView(services),
+        refuses: ['not_found', 'last_admin'],
+      },
+      ({ params, body, req }) => updateUser(services, params.id, body, requestInfoOf(req)),
+    ),
+
+    del(
+      '/admin/users/:id',
+      { summary: 'Delete a user', ...ADMIN, refuses: ['not_found', 'last_admin', 'conflict'] },
+      ({ params, req }) => deleteUser(services, params.id, requestInfoOf(req)),
+    ),
+
+    del(
+      '/admin/users/:id/sessions',
+      { summary: "End a user's sessions", ...ADMIN, refuses: ['not_found'] },
+      async ({ params, req }) =>
+        endAllSessions(services, (await requireUser(db, params.id)).id, requestInfoOf(req)),
+    ),
+
+    del('/admin/sessions', { summary: "End everyone's sessions, yours too", ...ADMIN }, ({ req }) =>
+      endEveryonesSessions(services, requestInfoOf(req)),
+    ),
+  ];
+}

@@ -1,0 +1,21 @@
+import { randomBytes } from 'node:crypto';
+import type { BlacklistStore } from '../../kit/guards/blacklist-feed.js';
+import { lock, type Database } from '../platform/database.js';
+
+const PAGE_ENTRIES = 5000;
+
+export const blacklistStore = (db: Database): BlacklistStore => ({
+  add: (entries) =>
+    db.$transaction(async (tx) => {
+      // Writers side by side could commit id 8 after id 9, and a reader past 9 would never see it.
+      await lock(tx, 'blacklist');
+      const nonce = randomBytes(8).toString('base64url');
+      await tx.invalidation.createMany({ data: entries.map((entry) => ({ ...entry, nonce })) });
+    }),
+  after: (id) =>
+    db.invalidation.findMany({
+      where: { id: { gt: id } },
+      orderBy: { id: 'asc' },
+      take: PAGE_ENTRIES,
+    }),
+});

@@ -1,0 +1,36 @@
+// Keeps cut-offs and tokens in order, also within one millisecond and between instances whose
+// clocks differ: each is dated after the cut-offs that are stored, whatever the clock says.
+import { Refusal } from '../../kit/errors.js';
+import { asAdmin, EVERYONE } from '../../kit/guards/cut-off.js';
+import type { JsonObject } from '../../kit/jwt/decode.js';
+import type { CutOff, Transaction } from '../platform/database.js';
+import type { Services } from '../services.js';
+
+const laterThan = (cutOffs: CutOff[], now: Date): Date =>
+  new Date(Math.max(now.getTime(), ...cutOffs.map(({ at }) => at.getTime() + 1)));
+
+/** It is stored as pending. The invalidator hears of it once the transaction has committed. */
+export async function storeCutOff(
+  { clock }: Services,
+  tx: Transaction,
+  subject: string,
+  { keptSessionId = null, lastSessionId = null }: Partial<CutOff> = {},
+): Promise<CutOff> {
+  const at = laterThan(await tx.cutOff.findMany({ orderBy: { at: 'desc' }, take: 1 }), clock());
+  const cutOff = { subject, at, keptSessionId, lastSessionId, pending: true };
+  return tx.cutOff.upsert({ where: { subject }, create: cutOff, update: cutOff });
+}
+
+/** The moment for a new token's `jti`. It refuses a session that a cut-off is about to end. */
+export async function timeOfIssue(
+  { db, clock }: Services,
+  { sub, sid }: JsonObject,
+): Promise<Date> {
+  const subjects = typeof sub === 'string' ? [EVERYONE, sub, asAdmin(sub)] : [EVERYONE];
+  const cutOffs = await db.cutOff.findMany({ where: { subject: { in: subjects } } });
+  const endsSession = ({ lastSessionId, keptSessionId }: CutOff) =>
+    typeof sid === 'string' && lastSessionId && sid <= lastSessionId && sid !== keptSessionId;
+  if (cutOffs.some(endsSession))
+    throw new Refusal('invalid_refresh_token', 'The session has ended. Log in again.');
+  return laterThan(cutOffs, clock());
+}

@@ -1,0 +1,229 @@
+// A session ends in three steps: it is marked, the invalidator hears of it, and it is deleted.
+// The mark commits with whatever caused it, so a crash in between loses no revocation.
+// Ending all of a user's sessions also stores a cut-off, for the tokens that have no stored session.
+import { setImmediate as otherWork } from 'node:timers/promises';
+import { addSeconds } from '../../kit/clock.js';
+import { asAdmin, EVERYONE, nameOfCutOff } from '../../kit/guards/cut-off.js';
+import { invalidatorIsDown, type Invalidation } from '../../kit/guards/invalidator.js';
+import type { RequestInfo } from '../http/request-info.js';
+import type { CutOff, Database, Prisma, Session, Transaction } from '../platform/database.js';
+import type { Services } from '../services.js';
+import { audit } from './audit.js';
+import { storeCutOff } from './cut-offs.js';
+import { lockUser, requireCallerStillValid } from './stored-user.js';
+
+// SQLite works on the event loop, so requests get their turn only between two batches.
+const BATCH = 200;
+
+type Where = Prisma.SessionWhereInput;
+
+/** Returns the sessions that it ended. */
+export async function endSessions(services: Services, where: Where): Promise<Session[]> {
+  const ended: Session[] = [];
+  await endInBatches(services, where, (batch) => ended.push(...batch));
+  return ended;
+}
+
+/**
+ * Ends sessions of one user, logins under way included, when the transaction commits.
+ * `{ userId }` ends every token of the user, and `{ userId, id: { not } }` all but one session's.
+ */
+export type EndSessions = (
+  where: Where & { userId: string },
+  options?: { loginsToo: boolean },
+) => Promise<void>;
+
+/** A transaction that may also end sessions: the change and their end both happen, or neither. */
+export async function endingSessions<T>(
+  services: Services,
+  change: (tx: Transaction, endSessions: EndSessions) => Promise<T>,
+): Promise<T> {
+  let ended: Session[] = [];
+  const cutOffs: CutOff[] = [];
+  const result = await services.db.$transaction((tx) =>
+    change(tx, async (where, { loginsToo } = { loginsToo: true }) => {
+      await tx.user.updateMany({
+        where: { id: where.userId },
+        data: { sessionEpoch: { increment: Number(loginsToo) } },
+      });
+      if (!isWholeUser(where)) {
+        ended = ended.concat(await markEnded(services, tx, where));
+        return;
+      }
+      // The first batch is nearly always all of them. The cut-off takes care of any others.
+      const ids = await firstIds(tx, where);
+      ended = ended.concat(await markEnded(services, tx, { id: { in: ids } }));
+      cutOffs.push(
+        await storeCutOff(services, tx, where.userId, {
+          keptSessionId: await liveSessionId(tx, where.userId, where.id?.not),
+          lastSessionId: ids.length === BATCH ? await lastId(tx, where) : null,
+        }),
+      );
+    }),
+  );
+  for (const cutOff of cutOffs) await announce(services, cutOff);
+  await finish(services, ended);
+  for (const cutOff of cutOffs) await finishCutOff(services, cutOff);
+  return result;
+}
+
+export const endAllSessions = (
+  services: Services,
+  userId: string,
+  info: RequestInfo,
+): Promise<void> =>
+  endingSessions(services, async (tx, endSessions) => {
+    await lockUser(tx, userId);
+    await requireCallerStillValid(tx, info);
+    await endSessions({ userId });
+    await audit(services, 'sessions_ended', info, userId, tx);
+  });
+
+export async function endEveryonesSessions(services: Services, info: RequestInfo): Promise<void> {
+  // First, so that a login under way either fails or has stored the session that is ended below.
+  await stopLoginsUnderWay(services.db);
+  const cutOff = await services.db.$transaction(async (tx) => {
+    await requireCallerStillValid(tx, info);
+    await audit(services, 'all_sessions_ended', info, null, tx);
+    return storeCutOff(services, tx, EVERYONE, { lastSessionId: await lastId(tx, {}) });
+  });
+  await announce(services, cutOff);
+  await finishCutOff(services, cutOff);
+}
+
+/** Finishes what a crash or an invalidator's outage left half done, for one user or for all. */
+export async function finishEndedSessions(services: Services, userId?: string): Promise<void> {
+  const { db } = services;
+  const subject = userId === undefined ? undefined : { in: [userId, asAdmin(userId)] };
+  for (const cutOff of await db.cutOff.findMany({ where: { pending: true, subject } })) {
+    await announce(services, cutOff);
+    await finishCutOff(services, cutOff);
+  }
+
+  const where = { userId, endedAt: { gte: new Date(0) } };
+  // Left to itself Prisma orders by id, which would read the whole table at every sweep.
+  const orderBy = { endedAt: 'asc' } as const;
+  for (;;) {
+    const batch = await db.session.findMany({ where, orderBy, take: BATCH });
+    await finish(services, batch);
+    if (batch.length < BATCH) return;
+  }
+}
+
+export async function invalidate(
+  { invalidator }: Services,
+  entries: Invalidation[],
+): Promise<void> {
+  try {
+    await invalidator.invalidate(entries);
+  } catch (cause) {
+    throw invalidatorIsDown(cause);
+  }
+}
+
+/** A session may have thousands of refresh tokens, which a cascade would delete in one statement. */
+export async function deleteSessions(
+  db: Database,
+  sessions: { id: string }[],
+  stopping?: AbortSignal,
+): Promise<void> {
+  const ids = { in: sessions.map(({ id }) => id) };
+  const someTokens = { where: { sessionId: ids }, limit: BATCH };
+  while ((await db.refreshToken.deleteMany(someTokens)).count > 0) {
+    if (stopping?.aborted) return;
+    await otherWork();
+  }
+  await db.session.deleteMany({ where: { id: ids } });
+}
+
+function isWholeUser(where: Where): where is { id?: { not?: string } } {
+  const { userId: _userId, id = {}, ...narrowedBy } = where;
+  return Object.keys(narrowedBy).length === 0 && Object.keys(id).every((key) => key === 'not');
+}
+
+/** Only a live session can be spared, or a new cut-off would revive what an earlier one ended. */
+async function liveSessionId(tx: Transaction, userId: string, id?: string): Promise<string | null> {
+  return id && (await tx.session.count({ where: { id, userId, endedAt: null } })) ? id : null;
+}
+
+async function firstIds(tx: Transaction, where: Where): Promise<string[]> {
+  const page = { select: { id: true }, orderBy: { id: 'asc' }, take: BATCH } as const;
+  return (await tx.session.findMany({ where, ...page })).map(({ id }) => id);
+}
+
+/** Ids grow with time, so a later login gets a higher one than this. */
+async function lastId(tx: Transaction, where: Where): Promise<string | null> {
+  return (await tx.session.findFirst({ where, orderBy: { id: 'desc' } }))?.id ?? null;
+}
+
+const markEnded = ({ clock }: Services, tx: Transaction, where: Where) =>
+  tx.session.updateManyAndReturn({ where, data: { endedAt: clock() } });
+
+async function endInBatches(
+  services: Services,
+  where: Where,
+  onEnded?: (batch: Session[]) => void,
+): Promise<void> {
+  let ids: string[] = [];
+  do {
+    ids = await firstIds(services.db, { AND: [where, { id: { gt: ids.at(-1) } }] });
+    const batch = await markEnded(services, services.db, { id: { in: ids } });
+    await otherWork();
+    await finish(services, batch);
+    onEnded?.(batch);
+  } while (ids.length === BATCH);
+}
+
+async function finish(services: Services, ended: Session[]): Promise<void> {
+  for (let start = 0; start < ended.length; start += BATCH) {
+    const batch = ended.slice(start, start + BATCH);
+    await invalidate(
+      services,
+      batch.map(({ id, accessExpiresAt }) => ({ name: `sid:${id}`, expiresAt: accessExpiresAt })),
+    );
+    await otherWork();
+    await deleteSessions(services.db, batch);
+    await otherWork();
+  }
+}
+
+/** Nothing says when a forgotten token expires, but none outlives its session's maximum age. */
+function announce(services: Services, cutOff: CutOff): Promise<void> {
+  const { SESSION_MAX_AGE, ACCESS_TOKEN_TTL } = services.config;
+  const expiresAt = addSeconds(cutOff.at, Math.max(SESSION_MAX_AGE, ACCESS_TOKEN_TTL));
+  return invalidate(services, [{ name: nameOfCutOff(cutOff), expiresAt }]);
+}
+
+/** Ends the sessions that did not fit in the cut-off's transaction. */
+async function finishCutOff(services: Services, cutOff: CutOff): Promise<void> {
+  const { subject, at, keptSessionId, lastSessionId } = cutOff;
+  if (lastSessionId) {
+    const id = { lte: lastSessionId, not: keptSessionId ?? undefined };
+    await endInBatches(services, subject === EVERYONE ? { id } : { id, userId: subject });
+    // The sessions of a deleted user have lost their `userId`.
+    await endInBatches(services, { id, userId: null });
+  }
+  await services.db.cutOff.updateMany({
+    where: { subject, at },
+    data: { pending: false, lastSessionId: null },
+  });
+}
+
+/** A login, also one that waits for its second factor, fails once its user's epoch has changed. */
+async function stopLoginsUnderWay(db: Database): Promise<void> {
+  let after: string | undefined;
+  do {
+    const last = await db.user.findFirst({
+      where: { id: { gt: after } },
+      select: { id: true },
+      orderBy: { id: 'asc' },
+      skip: BATCH - 1,
+    });
+    await db.user.updateMany({
+      where: { id: { gt: after, lte: last?.id } },
+      data: { sessionEpoch: { increment: 1 } },
+    });
+    after = last?.id;
+    await otherWork();
+  } while (after);
+}

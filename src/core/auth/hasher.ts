@@ -1,0 +1,116 @@
+import { Semaphore } from 'async-mutex';
+import bcrypt from 'bcrypt';
+import { createHmac } from 'node:crypto';
+import { availableParallelism } from 'node:os';
+import { Refusal } from '../../kit/errors.js';
+import { requireClientWaiting } from '../http/request-info.js';
+
+/** A job whose client `hasLeft` by its turn is refused, and costs no hashing. */
+export interface Hasher {
+  hash(password: string, hasLeft?: () => boolean): Promise<string>;
+  /** Pass `null` for an account that is unknown or has no password: it takes just as long. */
+  verify(password: string, stored: string | null, hasLeft?: () => boolean): Promise<boolean>;
+  isOutdated(stored: string): boolean;
+  /** The jobs that are running or waiting. */
+  queued(): number;
+  /** With this many queued, one more is refused. */
+  maxQueued: number;
+}
+
+export const tooManyPasswords = (): Refusal =>
+  new Refusal(
+    'service_unavailable',
+    'Too many passwords are waiting to be checked. Try again shortly.',
+    {
+      headers: { 'Retry-After': '5' },
+    },
+  );
+
+/**
+ * bcrypt shares Node's threads with file and DNS work, so it always leaves one of them free, and
+ * turns work away rather than queue more than some ten seconds of it.
+ */
+export function createHasher(cost: number, poolSize: number): Hasher {
+  const threads = Math.max(1, Math.min(availableParallelism(), poolSize - 1));
+  const maxQueued = threads * Math.min(512, 2 ** (18 - cost));
+  const free = new Semaphore(threads);
+  let queued = 0;
+
+  async function inTurn<T>(work: () => Promise<T>, hasLeft?: () => boolean): Promise<T> {
+    if (queued >= maxQueued) throw tooManyPasswords();
+    queued++;
+    try {
+      return await free.runExclusive(() => {
+        requireClientWaiting(hasLeft);
+        return work();
+      });
+    } finally {
+      queued--;
+    }
+  }
+
+  return {
+    hash: (password, hasLeft) => inTurn(() => hashPassword(password, cost), hasLeft),
+    verify: (password, stored, hasLeft) =>
+      inTurn(() => verifyPassword(password, stored, cost), hasLeft),
+    isOutdated: (stored) => isOutdated(stored, cost),
+    queued: () => queued,
+    maxQueued,
+  };
+}
+
+const BCRYPT_MAX_BYTES = 72;
+
+/** In front of the hash of a password that bcrypt alone would get wrong. */
+export const PREHASHED = '{hmac-sha256}';
+/** In front of another system's hash, until the first login replaces it. */
+export const IMPORTED = '{bcrypt}';
+
+/** bcrypt ignores what is past 72 bytes, and takes "a" and "a\0a" for the same. */
+const suitsBcrypt = (password: string): boolean =>
+  Buffer.byteLength(password) <= BCRYPT_MAX_BYTES && !password.includes('\0');
+
+// The key is no secret. It makes a leaked list of plain SHA-256 hashes useless against these.
+const prehash = (password: string): string =>
+  createHmac('sha256', 'gatehouse').update(password).digest('base64');
+
+const run = (input: string, cost: number) => bcrypt.hash(input, bcrypt.genSaltSync(cost));
+
+const bareHash = (stored: string): string =>
+  // The library knows $2y$ by no name, though it is the same algorithm.
+  stored.replace(/^(\{.+?\})?\$2[aby]\$/, '$$2b$$');
+
+const costOf = (stored: string): number => bcrypt.getRounds(bareHash(stored));
+
+export async function hashPassword(typed: string, cost: number): Promise<string> {
+  const password = typed.normalize('NFC');
+  return suitsBcrypt(password)
+    ? run(password, cost)
+    : PREHASHED + (await run(prehash(password), cost));
+}
+
+export const isOutdated = (stored: string, cost: number): boolean =>
+  stored.startsWith(IMPORTED) || costOf(stored) < cost;
+
+async function matches(password: string, stored: string): Promise<boolean> {
+  if (stored.startsWith(PREHASHED)) return bcrypt.compare(prehash(password), bareHash(stored));
+  const cut = Buffer.from(password).subarray(0, BCRYPT_MAX_BYTES);
+  const isSame = await bcrypt.compare(cut, bareHash(stored));
+  return isSame && (stored.startsWith(IMPORTED) || suitsBcrypt(password));
+}
+
+/** A wrong password takes the time of `cost`, whether the hash is that strong, weaker or missing. */
+export async function verifyPassword(
+  typed: string,
+  stored: string | null,
+  cost: number,
+): Promise<boolean> {
+  // An imported hash is of the password as typed. All are tried alike, or time would tell which.
+  for (const password of new Set([typed.normalize('NFC'), typed])) {
+    if (!stored) await run('', cost);
+    else if (await matches(password, stored)) return true;
+    // Each cost doubles the one before, so these add up to exactly the work that is missing.
+    else for (let step = costOf(stored); step < cost; step++) await run('', step);
+  }
+  return false;
+}

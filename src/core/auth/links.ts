@@ -1,0 +1,98 @@
+// A ticket is a stored token that works once. A mailed link carries one.
+import { addSeconds } from '../../kit/clock.js';
+import { Refusal } from '../../kit/errors.js';
+import type { RouteLimit } from '../http/rate-limit.js';
+import type { Ticket, Transaction, User } from '../platform/database.js';
+import { hashSecret, newSecret } from '../platform/secrets.js';
+import type { Services } from '../services.js';
+import { spellingsOf } from './email-address.js';
+import { lockUser } from './stored-user.js';
+
+export const LINK_TTL_HOURS = { verify: 24, change: 24, reset: 1 };
+
+export const LINK_LIMIT: RouteLimit = { burst: 60, perMinute: 10, bucket: 'links' };
+
+export type LinkPurpose = keyof typeof LINK_TTL_HOURS;
+
+export const isLinkPurpose = (kind: string): kind is LinkPurpose =>
+  Object.hasOwn(LINK_TTL_HOURS, kind);
+
+/**
+ * The token goes in the query. A hash router, as in `/#/reset`, sees only the fragment, so there it
+ * goes in both: the page may read either.
+ */
+export function linkTo(page: string, token: string): string {
+  const url = new URL(page);
+  url.searchParams.set('token', token);
+  const [, route, query] = /^(#[/!][^?]*)\??(.*)/.exec(url.hash) ?? [];
+  if (route) {
+    const params = new URLSearchParams(query);
+    params.set('token', token);
+    url.hash = `${route}?${params.toString()}`;
+  }
+  return url.href;
+}
+
+const invalidLink = (): Refusal =>
+  new Refusal(
+    'invalid_link_token',
+    'This link was used already or has expired. Ask for a new one.',
+  );
+
+export async function requireLink(
+  services: Services,
+  token: string,
+  ...purposes: LinkPurpose[]
+): Promise<Ticket> {
+  const link = await findTicket(services, token, ...purposes);
+  if (!link) throw invalidLink();
+  return link;
+}
+
+/** Uses the link up, and returns its user, locked for the rest of the transaction. */
+export async function spendLink(tx: Transaction, link: Ticket): Promise<User> {
+  const user = await lockUser(tx, link.userId ?? '');
+  const isBound = link.purpose === 'change' || user?.email === link.subject;
+  if (!user || !isBound || !(await spendTicket(tx, link))) throw invalidLink();
+  return user;
+}
+
+/** Voids the user's open tickets, and the mail that would bring further links. */
+export async function voidLinks(tx: Transaction, { id, email }: User): Promise<void> {
+  const OR = [{ userId: id }, ...(email ? [{ to: { in: spellingsOf(email) }, userId: null }] : [])];
+  await tx.mail.deleteMany({ where: { OR, kind: { in: Object.keys(LINK_TTL_HOURS) } } });
+  await tx.ticket.deleteMany({ where: { userId: id } });
+}
+
+interface NewTicket {
+  purpose: string;
+  ttlSeconds: number;
+  subject: string;
+  userId?: string;
+}
+
+/** Returns the token. Only its hash is stored. */
+export async function issueTicket(
+  { db, clock }: Services,
+  { ttlSeconds, ...fields }: NewTicket,
+  tx: Transaction = db,
+): Promise<string> {
+  const token = newSecret();
+  await tx.ticket.create({
+    data: { ...fields, hash: hashSecret(token), expiresAt: addSeconds(clock(), ttlSeconds) },
+  });
+  return token;
+}
+
+export const findTicket = (
+  { db, clock }: Services,
+  token: string,
+  ...purposes: string[]
+): Promise<Ticket | null> =>
+  db.ticket.findUnique({
+    where: { hash: hashSecret(token), purpose: { in: purposes }, expiresAt: { gt: clock() } },
+  });
+
+/** Of several who spend one ticket at once, this is true for one. */
+export const spendTicket = async (tx: Transaction, { hash }: Ticket): Promise<boolean> =>
+  (await tx.ticket.deleteMany({ where: { hash } })).count === 1;

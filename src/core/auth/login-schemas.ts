@@ -1,0 +1,77 @@
+// What the routes that log in or refresh take, answer and refuse with.
+import { z } from 'zod';
+import type { Reason } from '../../kit/errors.js';
+import { OpaqueToken, text } from '../http/schemas.js';
+import { oncePerApp, type Services } from '../services.js';
+import { EXAMPLE_PASSWORD, Password } from './password-rules.js';
+import { NEEDS_LOGIN, userView } from './user-schemas.js';
+
+const TypedLogin = z.string().trim().pipe(text(254));
+
+export const UseCookie = z
+  .union([z.boolean(), z.stringbool()], 'This must be true or false.')
+  .optional()
+  .meta({
+    description: 'Puts the refresh token in an HttpOnly cookie, and not in the answer.',
+    example: false,
+  });
+
+/** What any way to log in takes beside its credentials: `useCookie`, and the features' fields. */
+export const loginOptions = ({ features }: Services): { useCookie: typeof UseCookie } =>
+  Object.assign({ useCookie: UseCookie }, ...features.map((feature) => feature.loginFields));
+
+/** For the ways in that send a name and a password in a form of their own. */
+export const NameAndPassword = z.object({ login: TypedLogin, password: Password });
+
+export const loginBody = oncePerApp((services: Services) =>
+  z
+    .strictObject({
+      email: TypedLogin.nullish().meta({ example: 'ada@example.com' }),
+      username: TypedLogin.nullish().meta({
+        description: 'An e-mail works here too.',
+        example: '',
+      }),
+      password: Password,
+      ...loginOptions(services),
+    })
+    .refine(...NEEDS_LOGIN)
+    .meta({
+      id: 'LoginRequest',
+      example: { email: 'ada@example.com', password: EXAMPLE_PASSWORD },
+    }),
+);
+
+export const RefreshRequest = z
+  .strictObject({
+    refreshToken: OpaqueToken.optional().meta({ description: 'Without it, the cookie is used.' }),
+  })
+  .meta({ id: 'RefreshRequest', example: {} });
+
+export const loginAnswer = oncePerApp((services: Services) =>
+  z
+    .object({
+      accessToken: z.string(),
+      tokenType: z.literal('Bearer'),
+      expiresIn: z.int().meta({ description: 'Seconds.' }),
+      refreshToken: z
+        .string()
+        .optional()
+        .meta({ description: 'Left out when it is in the cookie.' }),
+      user: userView(services),
+    })
+    .meta({ id: 'Login' }),
+);
+
+/** Why a user who has proved who they are may still get no tokens. */
+export const ACCOUNT_REASONS: Reason[] = [
+  'account_disabled',
+  'email_not_verified',
+  'origin_not_allowed',
+  'access_denied',
+];
+
+export const loginReasons = ({ features }: Services): Reason[] => [
+  'invalid_credentials',
+  ...features.flatMap((feature) => feature.loginRefuses ?? []),
+  ...ACCOUNT_REASONS,
+];

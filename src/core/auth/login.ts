@@ -1,0 +1,147 @@
+// Logging in, from the request to the answer. It goes on in sessions.ts, which stores the session,
+// and in access-token.ts, which signs the token.
+import type { Response } from 'express';
+import { Refusal } from '../../kit/errors.js';
+import type { Config } from '../config/config.js';
+import { notifyHooks, runHooks, withoutHash, type LoginRequest } from '../hooks.js';
+import { requestInfoOf } from '../http/request-info.js';
+import { post, type Route } from '../http/route.js';
+import type { User } from '../platform/database.js';
+import type { Credentials, Services } from '../services.js';
+import type { ClientGrant } from './access-token.js';
+import { audit } from './audit.js';
+import { requireAllowedOrigin, sessionInCookie, setRefreshCookie } from './cookie.js';
+import { emailKey } from './email-address.js';
+import { endSessions } from './end-sessions.js';
+import { loginAnswer, loginBody, loginReasons } from './login-schemas.js';
+import { startSession, type Login } from './sessions.js';
+import { checkCanLogIn } from './stored-user.js';
+import { normalizeLogin } from './user-schemas.js';
+import { findUserByLogin } from './users.js';
+
+export const loginRoutes = (services: Services): Route[] =>
+  [...new Set(['/auth/login', services.config.LOGIN_PATH ?? '/auth/login'])].map((path) =>
+    post(
+      path,
+      {
+        summary: 'Log in',
+        access: 'public',
+        body: loginBody(services),
+        accepts: ['json', 'form'],
+        returns: loginAnswer(services),
+        refuses: [...loginReasons(services), 'registration_disabled', 'rate_limited'],
+      },
+      async ({ body: { email, username, password, ...options }, req, res }) => {
+        if (options.useCookie) requireAllowedOrigin(services.config, req);
+        const info = requestInfoOf(req);
+
+        // This is `checkStoredPassword` below, unless a feature has replaced it.
+        const credentials = { ...info, login: email ?? username ?? '', password };
+        const user = await services.checkCredentials(services, credentials);
+
+        const request = { ...options, ...info, via: services.credentialsVia, isInteractive: true };
+        return sendLogin(services, res, await logIn(services, user, request), options.useCookie);
+      },
+    ),
+  );
+
+/** Finds the user whose e-mail or username and password these are. */
+export async function checkStoredPassword(
+  services: Services,
+  credentials: Credentials,
+): Promise<User> {
+  const { db, hasher } = services;
+  const { login, password, hasLeft } = credentials;
+  const found = await findUserByLogin(db, normalizeLogin(login));
+  const passwordHash = found?.passwordHash ?? null;
+
+  // An unknown user is hashed too, or the time of the answer would show who has an account.
+  const user = await countAsGuess(services, credentials, found, async () =>
+    (await hasher.verify(password, passwordHash, hasLeft)) ? found : null,
+  );
+
+  if (passwordHash && hasher.isOutdated(passwordHash)) {
+    // The `where` keeps this from undoing a change of password that came in between.
+    const data = { passwordHash: await hasher.hash(password) };
+    await db.user.updateMany({ where: { id: user.id, passwordHash }, data });
+  }
+  return user;
+}
+
+/** Every way in ends here, once it knows who the user is. */
+export async function logIn(
+  services: Services,
+  user: User,
+  request: LoginRequest,
+  grant?: ClientGrant,
+): Promise<Login> {
+  await approveLogin(services, user, request);
+  const login = await startSession(services, user, request, grant);
+  await notifyHooks(services, 'afterLogin', { user: withoutHash(user), via: request.via });
+  return login;
+}
+
+/** Throws unless the account, every feature and the owner's hook agree to the login. */
+export async function approveLogin(
+  services: Services,
+  user: User,
+  request: LoginRequest,
+): Promise<void> {
+  checkCanLogIn(services.config, user);
+  await runHooks(services, 'loginStep', { user, request });
+  await runHooks(services, 'beforeLogin', { user: withoutHash(user), via: request.via });
+}
+
+/** Sets the headers of a login's answer, and returns its body. */
+export async function sendLogin(
+  services: Services,
+  res: Response,
+  login: Login,
+  useCookie = false,
+): Promise<Login> {
+  // The new cookie overwrites the old one, whose session the user could then no longer end.
+  const replaced = useCookie && (await sessionInCookie(services, res.req));
+  if (replaced) await endSessions(services, { id: replaced.id });
+  return sendTokens(services.config, res, login, useCookie);
+}
+
+/** With `useCookie`, the refresh token goes in the cookie and not in the body. */
+export function sendTokens(config: Config, res: Response, login: Login, useCookie = false): Login {
+  res.set('Authorization', `Bearer ${login.accessToken}`);
+  if (!useCookie) return login;
+  setRefreshCookie(config, res, login.refreshToken);
+  return { ...login, refreshToken: undefined };
+}
+
+export const invalidCredentials = (): Refusal =>
+  new Refusal('invalid_credentials', 'The e-mail, the username or the password is wrong.');
+
+/** Runs a check of a password under the limits on guessing. If it finds nobody, that is a 401. */
+export async function countAsGuess<Found>(
+  services: Services,
+  credentials: Credentials,
+  user: { id: string; passwordHash?: string | null } | null,
+  check: () => Promise<Found | null>,
+  maxAtOnce = services.hasher.maxQueued,
+): Promise<Found> {
+  const { ip, hasLeft, login } = credentials;
+  const guesser = {
+    account: user?.id ?? unknownAccount(login),
+    ip,
+    passwordHash: user?.passwordHash,
+  };
+  const found = await services.limitGuesses(guesser, check, { maxAtOnce, hasLeft });
+  if (found) return found;
+  await audit(services, 'login_failed', credentials, user?.id);
+  throw invalidCredentials();
+}
+
+/**
+ * Guesses at an unknown name are counted like those at a real account, with all spellings of an
+ * address as one. Otherwise a 429 would show who has an account.
+ */
+function unknownAccount(login: string): string {
+  const name = normalizeLogin(login);
+  const email = emailKey(name);
+  return `name:${email.includes('@') ? email : name}`;
+}

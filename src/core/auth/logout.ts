@@ -1,0 +1,123 @@
+// Logging out, and the routes with which users see and end their own sessions.
+import type { Request } from 'express';
+import { z } from 'zod';
+import { addSeconds } from '../../kit/clock.js';
+import { Refusal } from '../../kit/errors.js';
+import type { Caller } from '../../kit/guards/caller.js';
+import { namesOf } from '../../kit/guards/invalidator.js';
+import { requestInfoOf } from '../http/request-info.js';
+import { del, get, post, type Route } from '../http/route.js';
+import { pageOf, PageQuery, paginate, Timestamp } from '../http/schemas.js';
+import type { Services } from '../services.js';
+import { audit } from './audit.js';
+import { clearRefreshCookie, readRefreshCookie } from './cookie.js';
+import { endAllSessions, endSessions, invalidate } from './end-sessions.js';
+import { RefreshRequest } from './login-schemas.js';
+import { invalidRefreshToken } from './refresh.js';
+import { findSessionOf } from './sessions.js';
+import { storedUser } from './stored-user.js';
+
+export const logoutRoute = (services: Services): Route =>
+  post(
+    '/auth/logout',
+    {
+      summary: 'Log out',
+      description: 'Takes an access token, a refresh token or the cookie, and ends that session.',
+      access: 'public',
+      takesToken: true,
+      limit: { burst: 300, perMinute: 300 },
+      body: RefreshRequest,
+      refuses: ['jwt_missing_bearer_token', 'invalid_refresh_token', 'origin_not_allowed'],
+    },
+    async ({ body, req, res }) => {
+      const cookie = body.refreshToken ? undefined : await readRefreshCookie(services, req);
+      await logOut(services, req, body.refreshToken ?? cookie);
+      if (cookie) clearRefreshCookie(services.config, res);
+    },
+  );
+
+/** Ends the session of the access token and that of the refresh token. One that is good will do. */
+async function logOut(services: Services, req: Request, refreshToken?: string): Promise<void> {
+  const caller = await services.authenticate(req).catch((error: unknown) => {
+    if (refreshToken && error instanceof Refusal && error.status === 401) return undefined;
+    throw error;
+  });
+  const session = await findSessionOf(services.db, refreshToken);
+  if (!caller && !session) throw invalidRefreshToken();
+
+  if (caller) await endAccessToken(services, caller);
+  if (session) await endSessions(services, { id: session.id });
+  const actorId = caller?.id ?? session?.userId ?? undefined;
+  await audit(services, 'logout', { ...requestInfoOf(req), actorId }, actorId);
+}
+
+/** Ends an access token, and with it its session. */
+export async function endAccessToken(services: Services, caller: Caller): Promise<void> {
+  const { sessionId, foreign, expiresAt } = caller;
+  const [session] = sessionId && !foreign ? await endSessions(services, { id: sessionId }) : [];
+  if (session && session.accessExpiresAt >= expiresAt) return;
+
+  // No stored session covers this token, so it goes on the blacklist itself. If it has a `sid`, the
+  // entry must also outlast the other tokens of that session.
+  const lastOfSession = addSeconds(
+    services.clock(),
+    sessionId ? services.config.ACCESS_TOKEN_TTL : 0,
+  );
+  const [name] = namesOf(caller);
+  await invalidate(services, [
+    { name, expiresAt: expiresAt > lastOfSession ? expiresAt : lastOfSession },
+  ]);
+}
+
+const SessionView = z
+  .object({
+    id: z.string(),
+    createdAt: Timestamp,
+    lastUsedAt: Timestamp,
+    ip: z.string().nullable(),
+    userAgent: z.string().nullable(),
+    current: z.boolean(),
+  })
+  .meta({ id: 'Session' });
+
+export function sessionListRoutes(services: Services): Route[] {
+  const { db, clock } = services;
+  const access = storedUser(db);
+  const limit = { burst: 120, perMinute: 60, bucket: 'sessions' };
+
+  return [
+    get(
+      '/auth/sessions',
+      {
+        summary: 'List your sessions',
+        access,
+        limit,
+        query: PageQuery,
+        returns: pageOf(SessionView),
+      },
+      ({ user, caller, query }) =>
+        paginate(query, 'desc', async (after, slice) => {
+          const where = { userId: user.id, endedAt: null, expiresAt: { gt: clock() }, ...after };
+          const sessions = await db.session.findMany({ where, ...slice });
+          return sessions.map((session) => ({
+            ...session,
+            current: session.id === caller.sessionId,
+          }));
+        }),
+    ),
+
+    del(
+      '/auth/sessions/:id',
+      { summary: 'End one of your sessions', access, limit, refuses: ['not_found'] },
+      async ({ user, params, req }) => {
+        const ended = await endSessions(services, { id: params.id, userId: user.id });
+        if (ended.length === 0) throw new Refusal('not_found', 'You have no session with this id.');
+        await audit(services, 'session_ended', requestInfoOf(req), user.id);
+      },
+    ),
+
+    post('/auth/logout-all', { summary: 'End all your sessions', access, limit }, ({ user, req }) =>
+      endAllSessions(services, user.id, requestInfoOf(req)),
+    ),
+  ];
+}

@@ -1,0 +1,51 @@
+import type * as Common from '@zxcvbn-ts/language-common';
+import { createRequire } from 'node:module';
+import { z } from 'zod';
+import type { Config } from '../config/config.js';
+
+const MAX_PASSWORD_BYTES = 1024;
+
+/** What a guesser would try first here: add your product's names. PUBLIC_URL's count too. */
+const OWN_WORDS = ['gatehouse'];
+
+export const EXAMPLE_PASSWORD = 'a long walk by the gate';
+
+/** A password to check: any that could have been set, under whatever rules held then. */
+export const Password = z
+  .string()
+  .min(1, 'This must not be empty.')
+  .refine((typed) => Buffer.byteLength(typed) <= MAX_PASSWORD_BYTES, {
+    abort: true,
+    error: 'A password has at most 1,024 bytes.',
+  })
+  .refine((typed) => !/\p{Cs}/u.test(typed), 'This must be well-formed text.')
+  .meta({ format: 'password', example: EXAMPLE_PASSWORD });
+
+/** The body of a grave change. An account that has no password needs a fresh login instead. */
+export const Confirmation = z.strictObject({ password: Password.optional() });
+
+function isUncommon(typed: string): boolean {
+  // Loaded with the first new password, to keep the start quick.
+  const { dictionary }: typeof Common = createRequire(import.meta.url)(
+    '@zxcvbn-ts/language-common',
+  );
+  return !dictionary['passwords-common'].includes(typed.toLowerCase());
+}
+
+const lettersOf = (text: string): string => text.toLowerCase().replace(/\P{L}/gu, '');
+
+/** Digits and signs around such a word, as in `Gatehouse2030!`, don't make it a secret. */
+function isOwnWord(typed: string, publicUrl: string): boolean {
+  const words = [...OWN_WORDS, ...new URL(publicUrl).hostname.split('.')].map(lettersOf);
+  return words.some((word) => word.length > 3 && word === lettersOf(typed));
+}
+
+/** A password to set. */
+export const newPassword = ({ PASSWORD_MIN_LENGTH: min, PUBLIC_URL }: Config) =>
+  Password.refine(
+    (typed) => [...typed.normalize('NFC')].length >= min,
+    `A password needs at least ${min} characters.`,
+  )
+    .refine(isUncommon, 'This password is among the most common. Choose another.')
+    .refine((typed) => !isOwnWord(typed, PUBLIC_URL), "This is the site's name. Choose another.")
+    .meta({ format: 'password', minLength: min, example: EXAMPLE_PASSWORD });

@@ -1,0 +1,130 @@
+// A session is one login. It holds a refresh token, and each of its access tokens names it as `sid`.
+import { addSeconds } from '../../kit/clock.js';
+import type { Config } from '../config/config.js';
+import { runHooks, type LoginRequest } from '../hooks.js';
+import type { RefreshToken, Session, Transaction, User } from '../platform/database.js';
+import { hashSecret, newSecret } from '../platform/secrets.js';
+import type { Services } from '../services.js';
+import {
+  issueAccessToken,
+  type AccessToken,
+  type ClientGrant,
+  type Lifetimes,
+} from './access-token.js';
+import { audit } from './audit.js';
+import { endingSessions } from './end-sessions.js';
+import { rememberAddress } from './known-addresses.js';
+import { lockUnchanged } from './stored-user.js';
+
+// After the limit was lowered, a user may be far over it. No single login should take long for that.
+const MAX_ENDED_PER_LOGIN = 500;
+
+export interface Login extends AccessToken {
+  refreshToken?: string;
+  user: User;
+}
+
+/** Stores a new session, and returns its first tokens. */
+export async function startSession(
+  services: Services,
+  user: User,
+  request: LoginRequest,
+  grant?: ClientGrant,
+): Promise<Login> {
+  const { ip, userAgent, useCookie } = request;
+  const now = services.clock();
+  const refreshToken = newSecret();
+  const featureFields = await runHooks(services, 'sessionFields', { request });
+
+  const data = {
+    ...Object.assign({}, ...featureFields),
+    userId: user.id,
+    ip,
+    userAgent,
+    inCookie: useCookie,
+    clientId: grant?.clientId,
+    scope: grant?.scope,
+    createdAt: now,
+    lastUsedAt: now,
+    ...sessionTimes(grant?.lifetimes ?? services.config, now, now),
+    // Only the hash is stored, so a copy of the database logs nobody in.
+    refreshTokens: { create: { hash: hashSecret(refreshToken), generation: 0, issuedAt: now } },
+  };
+
+  const session = await endingSessions(services, async (tx, endSessions) => {
+    // Fails if the user was disabled, or the password changed, while it was being checked.
+    await lockUnchanged(tx, user, 'invalid_credentials');
+    await audit(services, 'login', { ...request, actorId: user.id }, user.id, tx);
+    if (ip) await rememberAddress(tx, { userId: user.id, ip, lastLoginAt: now });
+
+    const overLimit = await sessionsOverLimit(services.config, tx, user.id, now);
+    if (overLimit.length > 0) {
+      await endSessions({ userId: user.id, id: { in: overLimit } }, { loginsToo: false });
+      await audit(services, 'session_ended', request, user.id, tx);
+    }
+    return tx.session.create({ data });
+  });
+
+  return { ...(await issueAccessToken(services, user, session, now, grant)), refreshToken, user };
+}
+
+/** When the tokens that a session gets now will expire. Neither outlives its maximum age. */
+export function sessionTimes(
+  lifetimes: Lifetimes,
+  createdAt: Date,
+  now: Date,
+): Pick<Session, 'accessExpiresAt' | 'expiresAt'> {
+  const secondsLeft = lifetimes.SESSION_MAX_AGE - (now.getTime() - createdAt.getTime()) / 1000;
+  return {
+    accessExpiresAt: addSeconds(now, Math.min(lifetimes.ACCESS_TOKEN_TTL, secondsLeft)),
+    expiresAt: addSeconds(now, Math.min(lifetimes.REFRESH_TOKEN_TTL, secondsLeft)),
+  };
+}
+
+/** The sessions that must end to make room for one more: those that were used longest ago. */
+async function sessionsOverLimit(
+  config: Config,
+  tx: Transaction,
+  userId: string,
+  now: Date,
+): Promise<string[]> {
+  const where = { userId, endedAt: null, expiresAt: { gt: now } };
+  const excess = (await tx.session.count({ where })) + 1 - config.MAX_SESSIONS_PER_USER;
+  if (excess <= 0) return [];
+  const oldest = await tx.session.findMany({
+    where,
+    select: { id: true },
+    orderBy: [{ lastUsedAt: 'asc' }, { id: 'asc' }],
+    take: Math.min(excess, MAX_ENDED_PER_LOGIN),
+  });
+  return oldest.map(({ id }) => id);
+}
+
+export type StoredToken = RefreshToken & { session: Session };
+
+export async function findRefreshToken(
+  db: Transaction,
+  token: string,
+): Promise<StoredToken | null> {
+  const stored = await db.refreshToken.findUnique({ where: { hash: hashSecret(token) } });
+  // An `include` would be two queries too, but its type hides that a logout can come between them.
+  const session = stored && (await db.session.findUnique({ where: { id: stored.sessionId } }));
+  return session && { ...stored, session };
+}
+
+/** The session that a refresh token belongs to, whether or not the token is still the live one. */
+export const findSessionOf = async (
+  db: Transaction,
+  token?: string,
+): Promise<Session | undefined> =>
+  token ? (await findRefreshToken(db, token))?.session : undefined;
+
+/** Locks the session's row until the transaction ends, with a write that changes nothing. */
+export async function lockLiveSession(
+  tx: Transaction,
+  id: string,
+  now: Date,
+): Promise<Session | undefined> {
+  const where = { id, endedAt: null, expiresAt: { gt: now } };
+  return (await tx.session.updateManyAndReturn({ where, data: { endedAt: null } }))[0];
+}

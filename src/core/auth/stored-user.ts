@@ -1,0 +1,88 @@
+// Whether a user may act: as a request arrives, and again under a lock as its change is committed.
+import { Refusal, type Reason } from '../../kit/errors.js';
+import type { Caller } from '../../kit/guards/caller.js';
+import { isCutOff, subjectsOf } from '../../kit/guards/cut-off.js';
+import { denied, type Rule } from '../../kit/guards/rules.js';
+import type { Config } from '../config/config.js';
+import type { RequestInfo } from '../http/request-info.js';
+import type { Database, Transaction, User } from '../platform/database.js';
+
+export const userDoesNotExist = (): Refusal =>
+  new Refusal(
+    'user_does_not_exist',
+    'The token is valid, but its subject is no user of this server.',
+    {
+      headers: { 'Authentication-User-Does-Not-Exist': 'true' },
+    },
+  );
+
+/** The access of routes about one's own account. The handler gets the row as `user`. */
+export const storedUser = (db: Database): Rule<{ user: User }> => ({
+  needs: "a user's own token",
+  refuses: ['access_denied', 'account_disabled', 'user_does_not_exist'],
+  async check(caller) {
+    if (caller.clientId) throw denied("a user's own token, not an OAuth client's");
+    const user = caller.foreign ? null : await db.user.findUnique({ where: { id: caller.sub } });
+    if (!user) throw userDoesNotExist();
+    requireEnabled(user);
+    return { user };
+  },
+});
+
+function requireEnabled(user: User): void {
+  if (user.disabled)
+    throw new Refusal('account_disabled', 'This account is disabled. Ask an admin.');
+}
+
+/** Ask only once the credentials were right, since the answer tells about the account. */
+export function checkCanLogIn(config: Config, user: User): void {
+  requireEnabled(user);
+  if (config.REQUIRE_VERIFIED_EMAIL && !user.emailVerified) {
+    throw new Refusal(
+      'email_not_verified',
+      'Use the link that was mailed to you, or ask for a new one.',
+    );
+  }
+}
+
+/** Locks the user's row until the transaction ends, with a write that changes nothing. */
+export async function lockUser(tx: Transaction, id: string): Promise<User | null> {
+  const [user] = await tx.user.updateManyAndReturn({
+    where: { id },
+    data: { sessionEpoch: { increment: 0 } },
+  });
+  return user ?? null;
+}
+
+/**
+ * Locks the user, and fails if their sessions were ended since `seen` was read, as a new password
+ * or a disabling does. Checking a password takes long enough for that to happen.
+ */
+export async function lockUnchanged(
+  tx: Transaction,
+  seen: User,
+  reason: Reason = 'conflict',
+): Promise<User> {
+  const user = await lockUser(tx, seen.id);
+  if (user?.sessionEpoch === seen.sessionEpoch) return user;
+  throw new Refusal(reason, 'The account has just changed. Log in again.');
+}
+
+/**
+ * A request may wait seconds for the hasher or a lock, and its caller be put out meanwhile. Call
+ * this in the transaction of the change, after its locks are taken.
+ */
+export async function requireCallerStillValid(tx: Transaction, info: RequestInfo): Promise<void> {
+  const { caller } = info;
+  if (!caller || caller.foreign) return;
+  const cutOffs = await tx.cutOff.findMany({ where: { subject: { in: subjectsOf(caller) } } });
+  if (cutOffs.some((cutOff) => isCutOff(caller, cutOff)) || (await hasLoggedOut(tx, caller)))
+    throw new Refusal('jwt_revoked', 'The token was revoked. Log in again.');
+}
+
+/** A token that was signed elsewhere has no stored user, and its `sid` then means nothing here. */
+const hasLoggedOut = async (tx: Transaction, { sub, sessionId }: Caller): Promise<boolean> =>
+  sessionId !== undefined &&
+  (await tx.user.count({
+    where: { id: sub, sessions: { none: { id: sessionId, endedAt: null } } },
+  })) > 0;

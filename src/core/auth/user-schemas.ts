@@ -1,0 +1,85 @@
+import { z } from 'zod';
+import type { Config } from '../config/config.js';
+import { text, Timestamp } from '../http/schemas.js';
+import { oncePerApp } from '../services.js';
+import { isEmail, MAX_EMAIL_LENGTH, tidyEmail } from './email-address.js';
+import { EXAMPLE_PASSWORD, newPassword } from './password-rules.js';
+
+/** Lower-casing can undo NFC, so it comes first. */
+export const normalizeLogin = (typed: string): string =>
+  typed.trim().toLowerCase().normalize('NFC');
+
+const login = (maxLength: number) =>
+  // Measured before it is normalised too, which takes the square of the length on some text.
+  z
+    .string()
+    .max(4 * maxLength, { abort: true, error: `This must have at most ${maxLength} characters.` })
+    .overwrite(normalizeLogin)
+    .pipe(text(maxLength));
+
+/** An e-mail or a username to look up. A valid address keeps its spelling: it may be stored so. */
+export const LoginName = login(MAX_EMAIL_LENGTH).overwrite((typed) =>
+  isEmail(typed) ? typed : tidyEmail(typed),
+);
+
+export const Email = LoginName.refine(isEmail, 'This is not an e-mail address.').meta({
+  description: `At most ${MAX_EMAIL_LENGTH} characters.`,
+  example: 'ada@example.com',
+});
+
+const USERNAME_RULE = 'A username has no @ and no invisible characters.';
+
+/** A username that an account may have already, as in an export. */
+export const StoredUsername = login(64).refine(
+  (username) => !/[@\p{C}]|[^\S ]/u.test(username),
+  USERNAME_RULE,
+);
+
+// The username jo＠example.com would catch the logins of whoever types that address in full width.
+export const Username = StoredUsername.refine(
+  (username) => username.includes('@') || !isEmail(tidyEmail(username)),
+  USERNAME_RULE,
+).meta({ description: 'At most 64 characters, and no @.', example: 'ada' });
+
+export const Name = text(200).trim().min(1, 'This must not be empty.').meta({ example: 'Ada' });
+
+/** A user as the API shows one. */
+export const userView = oncePerApp(() =>
+  z
+    .object({
+      id: z.string(),
+      email: z.string().nullable(),
+      username: z.string().nullable(),
+      name: z.string().nullable(),
+      role: z.string(),
+      emailVerified: z.boolean(),
+      disabled: z.boolean(),
+      createdAt: Timestamp,
+      updatedAt: Timestamp,
+    })
+    .meta({ id: 'User' }),
+);
+
+/** For `.refine(...NEEDS_LOGIN)`. It also runs beside other complaints, so that all come at once. */
+export const NEEDS_LOGIN: [
+  (fields: { email?: unknown; username?: unknown }) => boolean,
+  z.core.$ZodCustomParams,
+] = [
+  ({ email, username }) => (email ?? username ?? null) !== null,
+  {
+    path: ['email'],
+    message: 'Give an e-mail or a username.',
+    when: ({ value }) => typeof value === 'object' && value !== null,
+  },
+];
+
+export const registration = (config: Config) =>
+  z
+    .strictObject({
+      email: config.REQUIRE_VERIFIED_EMAIL ? Email : Email.nullish(),
+      username: Username.nullish(),
+      password: newPassword(config),
+      name: Name.nullish(),
+    })
+    .refine(...NEEDS_LOGIN)
+    .meta({ example: { email: 'ada@example.com', password: EXAMPLE_PASSWORD, name: 'Ada' } });

@@ -1,0 +1,82 @@
+import { paginate, type Page, type PageQuery } from '../http/schemas.js';
+import { isSqlite, type Database, type User } from '../platform/database.js';
+import type { Services } from '../services.js';
+import { spellingsOf } from './email-address.js';
+import { normalizeLogin } from './user-schemas.js';
+
+type UserQuery = PageQuery & { q?: string; role?: string };
+
+const AFTER_ANY_CHARACTER = '\u{10FFFF}';
+
+const byBytes = (a: string, b: string): number => Buffer.compare(Buffer.from(a), Buffer.from(b));
+
+/** A page of a search may be short, or empty, and still have a `nextCursor`. */
+export function listUsers(services: Services, query: UserQuery): Promise<Page<User>> {
+  const { db } = services;
+  const { q, role } = query;
+  if (q?.startsWith('*')) return containing(services, q.slice(1).trim(), query);
+  if (q) return startingWith(db, normalizeLogin(q), query);
+  return paginate(query, 'asc', (after, slice) =>
+    db.user.findMany({ where: { role, ...after }, ...slice }),
+  );
+}
+
+/** No index can find the middle of a word, so this one reads the table. */
+async function containing(
+  { db, config }: Services,
+  part: string,
+  query: UserQuery,
+): Promise<Page<User>> {
+  const login = normalizeLogin(part);
+  const spellings = spellingsOf(login);
+  const anyCase = isSqlite(config.DATABASE_URL) ? {} : { mode: 'insensitive' };
+  // Prisma hands % and _ to LIKE as wildcards, and PostgreSQL takes \ for an escape. So the
+  // database finds too many rather than too few, and the rest are dropped here.
+  const like = (text: string) => ({ contains: text.replaceAll('\\', '_'), ...anyCase });
+  const OR = [
+    ...spellings.map((text) => ({ email: like(text) })),
+    { username: like(login) },
+    { name: like(part) },
+  ];
+  const matches = ({ email, username, name }: User) =>
+    spellings.some((text) => email?.includes(text)) ||
+    [username, name].some((text) => text && normalizeLogin(text).includes(login));
+
+  const { items, nextCursor } = await paginate(query, 'asc', (after, slice) =>
+    db.user.findMany({ where: { role: query.role, OR, ...after }, ...slice }),
+  );
+  return { items: items.filter(matches), nextCursor };
+}
+
+/** Walks the index of e-mails and that of usernames side by side, in the order of what matched. */
+async function startingWith(
+  db: Database,
+  start: string,
+  { role, limit, cursor }: UserQuery,
+): Promise<Page<User>> {
+  // Twice a page, as most users are found in both.
+  const take = 2 * limit + 1;
+  const emailStarts = spellingsOf(start);
+  const startsEmail = (text?: string | null) => emailStarts.some((one) => text?.startsWith(one));
+  const walk = async (field: 'email' | 'username', prefix: string) => {
+    const isResumed = cursor && startsEmail(cursor) && byBytes(cursor, prefix) >= 0;
+    const from = isResumed ? { gt: cursor } : { gte: prefix };
+    const where = { role, [field]: { ...from, lt: prefix + AFTER_ANY_CHARACTER } };
+    const users = await db.user.findMany({ where, orderBy: { [field]: 'asc' }, take });
+    return users.map((user) => ({ user, field, key: user[field] ?? '' }));
+  };
+  const walks = [...emailStarts.map((prefix) => walk('email', prefix)), walk('username', start)];
+  const found = (await Promise.all(walks)).flat().sort((a, b) => byBytes(a.key, b.key));
+
+  const items: User[] = [];
+  let nextCursor: string | null = null;
+  for (const [index, { user, field, key }] of found.entries()) {
+    const isListedByEmail = field === 'username' && startsEmail(user.email);
+    // Past `take`, one of the walks may have stopped short of the others.
+    if (index === take - 1 || (items.length === limit && !isListedByEmail))
+      return { items, nextCursor };
+    if (!isListedByEmail) items.push(user);
+    nextCursor = key;
+  }
+  return { items, nextCursor: null };
+}

@@ -1,0 +1,125 @@
+// Finding, changing and deleting users. sign-up.ts makes them.
+import { Refusal } from '../../kit/errors.js';
+import { asAdmin } from '../../kit/guards/cut-off.js';
+import { notifyHooks, runHooks, withoutHash } from '../hooks.js';
+import type { RequestInfo } from '../http/request-info.js';
+import { isTaken, lock, type Transaction, type User } from '../platform/database.js';
+import type { Role } from '../roles.js';
+import type { Services } from '../services.js';
+import { audit } from './audit.js';
+import { storeCutOff } from './cut-offs.js';
+import { spellingsOf, tidyEmail } from './email-address.js';
+import { endingSessions, finishEndedSessions } from './end-sessions.js';
+import { voidLinks } from './links.js';
+import { lockUser, requireCallerStillValid } from './stored-user.js';
+
+/**
+ * The user of this address, however it is spelled. Send mail to `user.email`, never to what was
+ * typed. Where two accounts have spellings of one address, each is found by its own.
+ */
+export async function findUserByEmail(db: Transaction, email: string): Promise<User | null> {
+  const spellings = spellingsOf(email);
+  const users = await db.user.findMany({ where: { email: { in: spellings } } });
+  return (
+    spellings.flatMap((spelling) => users.filter((user) => user.email === spelling))[0] ?? null
+  );
+}
+
+/** A username has no @, so one name can't mean two users. */
+export async function findUserByLogin(db: Transaction, login: string): Promise<User | null> {
+  if (login.includes('@')) return findUserByEmail(db, login);
+  const user = await db.user.findUnique({ where: { username: login } });
+  // An address may have been typed with a full-width ＠.
+  return user ?? (tidyEmail(login).includes('@') ? findUserByEmail(db, login) : null);
+}
+
+const emailTaken = (): Refusal =>
+  new Refusal('email_taken', 'This e-mail has an account. Log in instead.');
+
+/** Call before storing an address. The unique index cannot see that two spellings are one. */
+export async function requireNoOtherSpelling(
+  tx: Transaction,
+  email: string,
+  ownerId?: string,
+): Promise<void> {
+  const spellings = spellingsOf(email);
+  if (spellings.length === 1) return;
+  await lock(tx, 'email-spellings');
+  const where = { email: { in: spellings }, id: { not: ownerId } };
+  if (await tx.user.count({ where })) throw emailTaken();
+}
+
+/** The unique indexes decide who gets a name. A look-up beforehand would lose the race. */
+export function refuseIfTaken(error: unknown): never {
+  if (isTaken(error, 'email')) throw emailTaken();
+  if (isTaken(error, 'username')) throw new Refusal('username_taken', 'This username is taken.');
+  throw error;
+}
+
+/** Call before a user is demoted, disabled or deleted. The lock stops two admins removing each other. */
+async function requireAnotherAdmin(tx: Transaction, userId: string): Promise<void> {
+  await lock(tx, 'admins');
+  const where = { role: 'ADMIN', disabled: false };
+  const [only, second] = await tx.user.findMany({ where, select: { id: true }, take: 2 });
+  if (only?.id !== userId || second) return;
+  throw new Refusal('last_admin', 'This is the last enabled admin. Make another one first.');
+}
+
+export interface UserChanges {
+  role?: Role;
+  disabled?: boolean;
+  name?: string | null;
+}
+
+export const noSuchUser = (): Refusal => new Refusal('not_found', 'There is no such user.');
+
+/** A change of role and a disabling end the user's sessions, whose tokens say otherwise. */
+export async function updateUser(
+  services: Services,
+  id: string,
+  changes: UserChanges,
+  info: RequestInfo,
+): Promise<User> {
+  const updated = await endingSessions(services, async (tx, endSessions) => {
+    const user = await lockUser(tx, id);
+    if (!user) throw noSuchUser();
+    const { role = user.role, disabled = user.disabled } = changes;
+
+    // After a restore, a token may say more than the row does, so a repeated change counts too.
+    const endsSessions = role !== user.role || changes.disabled;
+    if (endsSessions) await requireAnotherAdmin(tx, id);
+    await requireCallerStillValid(tx, info);
+    if (endsSessions) {
+      await endSessions({ userId: id });
+    } else if (changes.role && role !== 'ADMIN') {
+      await storeCutOff(services, tx, asAdmin(id));
+    }
+    if (disabled) await voidLinks(tx, user);
+    if (role !== user.role) await audit(services, 'role_changed', info, id, tx);
+    if (disabled !== user.disabled)
+      await audit(services, disabled ? 'user_disabled' : 'user_enabled', info, id, tx);
+    return tx.user.update({ where: { id }, data: { ...changes, updatedAt: services.clock() } });
+  });
+  // An earlier try may have stored the change, and then failed to reach the invalidator.
+  await finishEndedSessions(services, id);
+  return updated;
+}
+
+export async function deleteUser(services: Services, id: string, info: RequestInfo): Promise<void> {
+  // An earlier try may have deleted the user, and then failed to reach the invalidator.
+  await finishEndedSessions(services, id);
+  const deleted = await endingSessions(services, async (tx, endSessions) => {
+    const user = await lockUser(tx, id);
+    if (!user) throw noSuchUser();
+    await requireAnotherAdmin(tx, id);
+    await requireCallerStillValid(tx, info);
+
+    await endSessions({ userId: id });
+    await runHooks(services, 'beforeDelete', { user: withoutHash(user), tx });
+    await voidLinks(tx, user);
+    await tx.user.delete({ where: { id } });
+    await audit(services, 'user_deleted', info, id, tx);
+    return user;
+  });
+  await notifyHooks(services, 'afterDelete', { user: withoutHash(deleted) });
+}

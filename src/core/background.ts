@@ -1,0 +1,45 @@
+import { finishEndedSessions } from './auth/end-sessions.js';
+import {
+  PUBLISH_PAUSE_MS,
+  publishBlacklist,
+  SPOT_CHECK_PAUSE_MS,
+  spotCheck,
+} from './auth/publish-blacklist.js';
+import { deliverMail } from './mail/deliver.js';
+import { repeat } from './platform/repeat.js';
+import type { Services } from './services.js';
+import { sweep } from './sweep.js';
+
+// Mail leaves on this beat and not after its request, whose successor would feel the difference.
+const MAIL_PAUSE_MS = 500;
+const SWEEP_PAUSE_MS = 30_000;
+
+/** What the app does with no request. The result stops it, and closes the services. */
+export async function startBackgroundWork(services: Services): Promise<() => Promise<void>> {
+  const { config, log, redis } = services;
+  await finishEndedSessions(services).catch((err: unknown) =>
+    log.error({ err }, 'Some ended sessions are left to the sweep.'),
+  );
+  const stops = [
+    repeat('Sending mail', MAIL_PAUSE_MS, log, (stopping) => deliverMail(services, stopping)),
+    repeat('The sweep', SWEEP_PAUSE_MS, log, (stopping) => sweep(services, stopping)),
+  ];
+  if (redis && config.TOKEN_INVALIDATOR === 'redis') {
+    stops.push(
+      repeat('Publishing the blacklist', PUBLISH_PAUSE_MS, log, () =>
+        publishBlacklist(services, redis),
+      ),
+      repeat(
+        'Checking the published blacklist',
+        SPOT_CHECK_PAUSE_MS,
+        log,
+        spotCheck(services, redis),
+      ),
+    );
+  }
+  return async () => {
+    await Promise.all(stops.map((stop) => stop()));
+    redis?.disconnect();
+    await services.close();
+  };
+}

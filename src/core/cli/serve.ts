@@ -1,0 +1,36 @@
+import { listen } from '../http/server.js';
+import { keepMemorySmall } from '../platform/memory.js';
+import type { Cli } from './cli.js';
+
+/** The listeners stay: npm passes on a Ctrl-C that the terminal has sent here already. */
+const stopSignal = (): Promise<unknown> =>
+  new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
+
+async function serve({ loadConfig, options }: Cli): Promise<void> {
+  keepMemorySmall();
+  const config = loadConfig();
+  // Loaded here, since the other commands need no HTTP server.
+  const { buildApp } = await import('../create-app.js');
+  const { app, services, close } = await buildApp(config, options);
+  const server = await listen(app, config.HOST, config.PORT);
+  const stopping = stopSignal();
+
+  const host = config.HOST.replace(/^(127\.0\.0\.1|0\.0\.0\.0|::1?)$/, 'localhost');
+  const address = `http://${host.includes(':') ? `[${host}]` : host}:${server.port}`;
+  const docs = config.DOCS_ENABLED ? ` The docs are at ${address}/docs` : '';
+  console.error(`${services.appName} is listening on ${config.HOST} port ${server.port}.${docs}`);
+
+  await stopping;
+  services.log.info('Finishing the open requests, then stopping.');
+  await server.stop();
+  await close();
+  // A mail server that hangs, or a timer in a route, would keep the process alive.
+  process.exit(0);
+}
+
+export function addServeCommand(cli: Cli): void {
+  cli.program
+    .command('serve')
+    .description('migrate, then listen until SIGTERM or SIGINT')
+    .action(() => serve(cli));
+}

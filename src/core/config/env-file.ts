@@ -1,0 +1,35 @@
+import { parse } from 'dotenv';
+import iconv from 'iconv-lite';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { codeOf, SetupError } from '../../kit/errors.js';
+import { decodeText, encodingOf } from '../platform/text.js';
+
+function readBytes(path: string): Buffer {
+  try {
+    return existsSync(path) ? readFileSync(path) : Buffer.alloc(0);
+  } catch (error) {
+    throw new SetupError(`${path} cannot be read (${codeOf(error)}).`);
+  }
+}
+
+export function readEnvFile(path: string, warn: (message: string) => void): Record<string, string> {
+  const text = decodeText(readBytes(path));
+  for (const [, name] of text.matchAll(/^[ \t]*(?:export +)?(\w+) *= *(?:[^\s"'`#]+#|#\S)/gm)) {
+    warn(`${name} in ${path} is cut off at its "#". Put the value in quotes to keep all of it.`);
+  }
+  return parse(text);
+}
+
+/** Fills in the setting's empty line or adds one, keeping the file's encoding and line ends. */
+export function addToEnvFile(path: string, name: string, value: string): void {
+  const bytes = readBytes(path);
+  const encoding = encodingOf(bytes);
+  const text = iconv.decode(bytes, encoding, { stripBOM: false });
+  const newline = text.includes('\r\n') ? '\r\n' : '\n';
+  const line = `${name}=${value}`;
+
+  const filled = text.replace(new RegExp(`^${name}=[ \\t]*$`, 'gm'), line);
+  const appended = text + (/[^\n]$/.test(text) ? newline : '') + line + newline;
+  const result = parse(filled)[name] === value ? filled : appended;
+  writeFileSync(path, iconv.encode(result, encoding), { mode: 0o600 });
+}

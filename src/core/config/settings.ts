@@ -1,0 +1,103 @@
+// The core's settings and their defaults. Durations are read as seconds. docs/settings.md explains each.
+import * as setting from './setting-types.js';
+
+export const SETTINGS = {
+  APP_NAME: setting.matching(/^\P{C}{1,100}$/u, 'one line of at most 100 characters').optional(),
+  NODE_ENV: setting.text.toLowerCase().default('development'),
+  HOST: setting.text.optional(),
+  PORT: setting.integer(0, 65_535).default(8080),
+  PUBLIC_URL: setting.baseUrl.optional(),
+  TRUST_PROXY: setting.trustedProxies.default(0),
+  LOG_LEVEL: setting
+    .choice('trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent')
+    .default('info'),
+  DATABASE_URL: setting.databaseUrl.default('file:./data/gatehouse.db'),
+  REDIS_URL: setting.redisUrl.optional(),
+
+  JWT_ALGORITHM: setting
+    .choice(
+      'HS256',
+      'HS384',
+      'HS512',
+      'RS256',
+      'RS384',
+      'RS512',
+      'PS256',
+      'PS384',
+      'PS512',
+      'ES256',
+      'ES384',
+      'ES512',
+    )
+    .default('HS256'),
+  JWT_SECRET: setting.text
+    .refine((secret) => !secret.includes('-----BEGIN'), 'must be a random secret, not a PEM')
+    .optional(),
+  JWT_PRIVATE_KEY: setting.matching(/PRIVATE KEY-----/, 'a private key as a PEM').optional(),
+  JWT_PUBLIC_KEY: setting
+    .matching(/-----BEGIN|"kty"/, 'a PEM key, a certificate or a JWK Set')
+    .optional(),
+  JWT_JWKS_URL: setting.url.optional(),
+  JWT_ISSUER: setting.list(setting.text).optional(),
+  JWT_AUDIENCE: setting
+    .list(
+      setting.text.refine(
+        (name) => name !== 'backend',
+        'must not name "backend", which is reserved',
+      ),
+    )
+    .default(['gateway']),
+  JWT_AUDIENCE_WILDCARDS: setting.toggle.default(false),
+  JWT_ROLES_CLAIM: setting.text.default('roles'),
+  JWT_LEEWAY: setting.duration(0).default(0),
+  ACCESS_TOKEN_TTL: setting.duration(1).prefault('15m'),
+  REFRESH_TOKEN_TTL: setting.duration(1).prefault('30d'),
+  SESSION_MAX_AGE: setting.duration(1).prefault('90d'),
+  REFRESH_GRACE: setting.duration(0).prefault('10s'),
+  STRICT_SESSIONS: setting.toggle.optional(),
+  MAX_SESSIONS_PER_USER: setting.integer(1, 1_000_000).default(1000),
+  COOKIE_SAME_SITE: setting.choice('strict', 'lax', 'none').default('strict'),
+  TOKEN_INVALIDATOR: setting.choice('noop', 'blacklist', 'redis').default('blacklist'),
+  ENCRYPTION_KEY: setting
+    .list(setting.text.min(32, 'must have at least 32 characters in each key'))
+    .default([]),
+
+  BCRYPT_COST: setting.integer(4, 16).default(12),
+  // Node's own, which it reads from the environment alone.
+  UV_THREADPOOL_SIZE: setting.integer(1, 1024).default(4),
+  PASSWORD_MIN_LENGTH: setting.integer(1, 256).default(8),
+  REGISTRATION_ENABLED: setting.toggle.default(true),
+  REQUIRE_VERIFIED_EMAIL: setting.toggle.default(false),
+  AUDIT_RETENTION: setting.duration(1).prefault('90d'),
+
+  SMTP_URL: setting.smtpUrl.optional(),
+  MAIL_FROM: setting
+    .matching(/^[^\r\n]+@[^\r\n]+$/, 'an address, such as Example <hello@example.com>')
+    .optional(),
+  MAIL_DIR: setting.text.default('./data/mail'),
+  VERIFY_EMAIL_URL: setting.url.optional(),
+  RESET_PASSWORD_URL: setting.url.optional(),
+
+  PUBLIC_PATHS: setting
+    .list(
+      setting.matching(
+        /^([a-z]+ +)?\/\S*$/i,
+        'a list of patterns such as /open/** or GET /files/*',
+      ),
+    )
+    .default([]),
+  LOGIN_PATH: setting.matching(/^(\/[\w.~-]+)+$/, 'a path such as /authenticate').optional(),
+  AUTH_HEADER: setting.headerName.default('Authorization'),
+  AUTH_SCHEME: setting.headerName.default('Bearer'),
+  RATE_LIMIT_ENABLED: setting.toggle.default(true),
+
+  CORS_ORIGINS: setting.origins.default([]),
+  CORS_METHODS: setting
+    .list(setting.headerName.toUpperCase())
+    .prefault('GET,HEAD,POST,PUT,PATCH,DELETE'),
+  CORS_HEADERS: setting.list(setting.headerName).optional(),
+  CORS_EXPOSED_HEADERS: setting.list(setting.headerName).optional(),
+  CORS_MAX_AGE: setting.duration(0).prefault('10m'),
+
+  DOCS_ENABLED: setting.toggle.default(true),
+};

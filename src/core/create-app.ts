@@ -1,0 +1,106 @@
+// Puts the Express app together, in the order in which a request passes through it.
+import express, { type Express } from 'express';
+import { SetupError } from '../kit/errors.js';
+import { wall } from '../kit/guards/wall.js';
+import { profileRoutes } from './auth/account.js';
+import { adminRoutes } from './auth/admin.js';
+import { auditRoutes } from './auth/audit.js';
+import { emailRoutes } from './auth/email.js';
+import { keyRoutes } from './auth/key-routes.js';
+import { prepareKeys } from './auth/keys.js';
+import { loginRoutes } from './auth/login.js';
+import { logoutRoute, sessionListRoutes } from './auth/logout.js';
+import { passwordRoutes } from './auth/password.js';
+import { refreshRoute } from './auth/refresh.js';
+import { registerRoute } from './auth/sign-up.js';
+import { startBackgroundWork } from './background.js';
+import type { Config } from './config/config.js';
+import { createServices } from './create-services.js';
+import type { AppOptions } from './feature.js';
+import { readJsonAround } from './http/body.js';
+import { cors } from './http/cors.js';
+import { mountDocs } from './http/docs/docs.js';
+import { mountErrorsLast, requireReadableUrl } from './http/error-handler.js';
+import { checkRoute } from './http/forward-auth.js';
+import { securityHeaders } from './http/headers.js';
+import { healthRoutes } from './http/health.js';
+import { mountRoutes } from './http/mount.js';
+import { guardPages, guardPlainRoutes, resolveRoutes, tagged, type Entry } from './http/prefix.js';
+import { requestLog } from './http/request-log.js';
+import type { Route } from './http/route.js';
+import { mountUi } from './http/ui.js';
+import { createLog, standardOutput } from './platform/log.js';
+import { connectRedis } from './platform/redis.js';
+import type { Services } from './services.js';
+
+export interface Gatehouse {
+  /** Plain Express routes that you add to it stand behind the wall. */
+  app: Express;
+  services: Services;
+  routes: Route[];
+  close(): Promise<void>;
+}
+
+export async function buildApp(config: Config, options: AppOptions): Promise<Gatehouse> {
+  const services = await startServices(config, options);
+  const { features } = services;
+  const entries = [...coreRoutes(services), ...featureRoutes(services)];
+  const routes = resolveRoutes(entries);
+
+  const app = express().disable('x-powered-by').disable('etag');
+  app.set('trust proxy', config.TRUST_PROXY);
+  app.locals.services = services;
+
+  mountErrorsLast(app, routes);
+  for (const feature of features) if (feature.middleware) app.use(feature.middleware(services));
+  app.use(requestLog(services.log), securityHeaders(), cors(config), requireReadableUrl);
+
+  app.use(guardPages(entries, services.authenticate));
+  if (config.DOCS_ENABLED) mountDocs(app, routes, services);
+  mountUi(app, services);
+  mountRoutes(app, routes, services);
+  for (const feature of features) feature.mountPublic?.(app, services);
+
+  // The wall: whatever has not been answered by here needs a valid token.
+  app.use(
+    readJsonAround(wall(services.authenticate, config.PUBLIC_PATHS), guardPlainRoutes(entries)),
+  );
+
+  return { app, services, routes, close: await startBackgroundWork(services) };
+}
+
+const coreRoutes = (services: Services): Entry[] => [
+  ...tagged('Log in', [registerRoute(services)], loginRoutes(services), [
+    refreshRoute(services),
+    logoutRoute(services),
+    checkRoute,
+  ]),
+  ...tagged('Account', profileRoutes(services), sessionListRoutes(services)),
+  ...tagged('Password and e-mail', passwordRoutes(services), emailRoutes(services)),
+  ...tagged('Admin', adminRoutes(services), auditRoutes(services)),
+  ...tagged('Keys', keyRoutes(services)),
+  ...tagged('Operations', healthRoutes(services)),
+];
+
+const featureRoutes = (services: Services): Entry[] =>
+  services.features.flatMap(({ name, title = name, routes }) =>
+    tagged(title, routes?.(services) ?? []),
+  );
+
+/** The services of a server, which checks its keys and lets each feature prepare before it listens. */
+async function startServices(config: Config, options: AppOptions): Promise<Services> {
+  const unread = Object.keys(options.settings ?? {}).find((name) => !(name in config));
+  if (unread) throw new SetupError(`${unread} was not read. Call loadConfig({}, options).`);
+
+  const log = options.log ?? createLog(config.LOG_LEVEL, await standardOutput(config.isProduction));
+  if (config.isProduction && config.isStrictSessionsUnset) {
+    log.warn(
+      'STRICT_SESSIONS is unset, so a stolen access token can gain what outlasts it. Set it to true, or to false if your clients need that.',
+    );
+  }
+  const redis = config.REDIS_URL ? await connectRedis(config.REDIS_URL, log) : undefined;
+  const services = await createServices(config, options, { log, redis });
+  await prepareKeys(services);
+  for (const feature of services.features) await feature.onStart?.(services);
+  return services;
+}

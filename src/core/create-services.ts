@@ -1,0 +1,102 @@
+// Builds the services from the settings. This is the one place that picks implementations.
+import type { Redis } from 'ioredis';
+import { systemClock } from '../kit/clock.js';
+import { declareReasons } from '../kit/errors.js';
+import { keepFresh } from '../kit/fresh.js';
+import { bearer, missingToken } from '../kit/guards/bearer.js';
+import { blacklist } from '../kit/guards/blacklist.js';
+import { noop } from '../kit/guards/invalidator.js';
+import { createAuthenticate } from '../kit/guards/wall.js';
+import { createVerifier } from '../kit/jwt/verify.js';
+import { accessTokenRules } from './auth/access-token.js';
+import { blacklistStore } from './auth/blacklist.js';
+import { limitGuesses } from './auth/guesses.js';
+import { createHasher } from './auth/hasher.js';
+import { createKeys } from './auth/keys.js';
+import { isFamiliar } from './auth/known-addresses.js';
+import { checkStoredPassword } from './auth/login.js';
+import { olderLists } from './compat.js';
+import type { Config } from './config/config.js';
+import { featuresOf, type AppOptions } from './feature.js';
+import { memoryLimiter, unlimited } from './http/limiter.js';
+import { redisLimiter } from './http/redis-limiter.js';
+import { createMailer } from './mail/transport.js';
+import { lock, openDatabase } from './platform/database.js';
+import { createEncryption } from './platform/encryption.js';
+import type { Log } from './platform/log.js';
+import { probeRedis } from './platform/redis.js';
+import { readRoles } from './roles.js';
+import type { Services } from './services.js';
+
+/** A server has a log on standard output and may have Redis. A command has neither. */
+interface Connections {
+  log: Log;
+  redis?: Redis;
+}
+
+export async function createServices(
+  config: Config,
+  options: AppOptions,
+  { log, redis }: Connections,
+): Promise<Services> {
+  const { clock = systemClock } = options;
+  const features = [olderLists, ...featuresOf(options)];
+  const roles = readRoles(options.roles);
+  const reasons = declareReasons(features.map((feature) => feature.reasons ?? {}));
+
+  const db = await openDatabase(config.DATABASE_URL);
+  const encryption = createEncryption(config.ENCRYPTION_KEY);
+  const keys = createKeys({ config, clock, db, encryption });
+  const buckets = redis ? redisLimiter(redis, clock) : memoryLimiter(clock);
+  const limiter = config.RATE_LIMIT_ENABLED ? buckets : unlimited;
+
+  // With TOKEN_INVALIDATOR=redis it is the stored blacklist too, which background.ts publishes.
+  const stored = blacklist(blacklistStore(db), { leewaySeconds: config.JWT_LEEWAY, clock });
+  const tokenCheck = {
+    verify: createVerifier({ ...accessTokenRules(config), keys: keys.trusted, clock }),
+    invalidator: options.invalidator ?? (config.TOKEN_INVALIDATOR === 'noop' ? noop : stored),
+    rolesClaim: config.JWT_ROLES_CLAIM,
+  };
+  const tokenLocation = { header: config.AUTH_HEADER, scheme: config.AUTH_SCHEME };
+  const authenticators = [bearer({ ...tokenLocation, ...tokenCheck })];
+
+  const core = {
+    appName: config.APP_NAME ?? options.name ?? 'Gatehouse',
+    config,
+    options,
+    features,
+    roles,
+    reasons,
+    clock,
+    log,
+    db,
+    redis,
+    sendMail: createMailer(config, log),
+    probes: {
+      // It writes, since a full disk still answers reads. Anyone may ask, so the answer is reused.
+      database: keepFresh(() => lock(db, 'ready'), 1000, clock),
+      ...(redis && { 'Redis server': () => probeRedis(redis) }),
+    },
+    hasher: createHasher(config.BCRYPT_COST, config.UV_THREADPOOL_SIZE),
+    encryption,
+    keys,
+    limiter,
+    limitGuesses: limitGuesses(limiter, (guesser) => isFamiliar(services, guesser)),
+    ...tokenCheck,
+    authenticate: createAuthenticate({
+      authenticators,
+      whenMissing: () => missingToken(tokenLocation),
+      toCaller: options.toCaller,
+    }),
+    checkCredentials: checkStoredPassword,
+    credentialsVia: 'password',
+    extraClaims: options.extraClaims ?? (() => ({})),
+    close: () => db.$disconnect(),
+  } satisfies Partial<Services>;
+
+  // Complete once each feature has added what it merges into the type.
+  const services: Services = core as Partial<Services> as Services;
+  for (const feature of features) Object.assign(services, feature.services?.(services));
+  authenticators.push(...features.flatMap((feature) => feature.authenticator?.(services) ?? []));
+  return services;
+}

@@ -1,0 +1,112 @@
+// What a feature is, and what the owner's app is: the same declaration, with a few more keys.
+import type { Express, IRouter, RequestHandler } from 'express';
+import type { Server } from 'node:http';
+import type { z } from 'zod';
+import type { Clock } from '../kit/clock.js';
+import type { Reason } from '../kit/errors.js';
+import type { Authenticator, ToCaller } from '../kit/guards/caller.js';
+import type { Invalidator } from '../kit/guards/invalidator.js';
+import type { Cli } from './cli/cli.js';
+import type { DeclaresSettings } from './config/config.js';
+import type { Hooks } from './hooks.js';
+import type { Entry } from './http/prefix.js';
+import type { Wording } from './mail/messages.js';
+import type { Log } from './platform/log.js';
+import type { RoleTable } from './roles.js';
+import type { ExtraClaims, Services } from './services.js';
+
+/** All the ways in which a feature touches the rest. docs/features.md has an example of each. */
+export interface Feature extends DeclaresSettings {
+  /** The name of its folder, and the one that `npm run remove` takes. */
+  name: string;
+  /** The heading that its routes stand under in Swagger UI. */
+  title?: string;
+  /** An example comes last in Swagger UI, and `npm run init` drops it. */
+  isExample?: boolean;
+
+  routes?(services: Services): Entry[];
+  /** Its own reasons for a `Refusal`, each with its HTTP status. */
+  reasons?: Record<string, number>;
+  /** What its refusals add to the error body, for OpenAPI. */
+  problemMembers?: z.ZodRawShape;
+  hooks?: Hooks;
+  /** Its own kinds of mail, or other words for a kind that exists. */
+  mail?: Record<string, Wording>;
+  commands?(cli: Cli): void;
+  /** The folder with its files for the browser, which are served under /ui. */
+  ui?: URL;
+
+  /** Adds to the services, or replaces one. */
+  services?(services: Services): Partial<Services>;
+  /** Runs before the server takes its first request, and throws to stop the start. */
+  onStart?(services: Services): Promise<unknown>;
+
+  /** Further fields in the body of a login. Its hooks find them in `request`. */
+  loginFields?: z.ZodRawShape;
+  /** The reasons that its hooks may refuse a login with, for OpenAPI. */
+  loginRefuses?: Reason[];
+  /** The claims that its guards rely on, which `extraClaims` therefore cannot set. */
+  reservedClaims?: string[];
+  /** Recognises credentials other than a bearer token. */
+  authenticator?(services: Services): Authenticator;
+
+  /** Middleware that sees every request first. */
+  middleware?(services: Services): RequestHandler;
+  /** Plain Express that anyone can reach: after the declared routes, and in front of the wall. */
+  mountPublic?(router: IRouter, services: Services): void;
+  /** Plain Express behind the wall. No body has been read yet, so any parser works. */
+  mount?(app: Express, services: Services): void;
+  /** Gets the HTTP server of `serve`, for WebSockets. */
+  onListen?(server: Server, services: Services): unknown;
+}
+
+/** What src/app/index.ts declares, and what a program that embeds Gatehouse gives `createApp`. */
+export interface AppOptions extends Omit<Feature, 'name' | 'title' | 'isExample'> {
+  /** The product's name. The setting APP_NAME comes before it. */
+  name?: string;
+  /** The module that lists them, src/app/features.ts. */
+  features?: Record<string, unknown>;
+  roles?: RoleTable;
+  extraClaims?: ExtraClaims;
+  toCaller?: ToCaller;
+
+  // In place of the built-in ones.
+  invalidator?: Invalidator;
+  clock?: Clock;
+  log?: Log;
+}
+
+declare module './services.js' {
+  interface Services {
+    /** The listed features and, as the last of them, the owner's app. */
+    features: Feature[];
+    options: AppOptions;
+  }
+}
+
+/** Lets an interface take in a constant: `interface Roles extends Declared<typeof roles> {}`. */
+export type Declared<Table> = Table;
+
+// A feature's module may export other things too, such as rules. This tells them apart.
+const defined = new WeakSet<object>();
+
+const isFeature = (value: unknown): value is Feature => defined.has(Object(value));
+
+export function defineFeature(feature: Feature): Feature {
+  defined.add(feature);
+  return feature;
+}
+
+export const defineApp = (options: AppOptions): AppOptions => options;
+
+/** In the order in which their hooks run: features from A to Z, then examples, then the app. */
+export function featuresOf(options: AppOptions): Feature[] {
+  const listed = Object.values(options.features ?? {})
+    .filter(isFeature)
+    .sort((a, b) => a.name.localeCompare(b.name, 'en'));
+  return [
+    ...listed.filter((feature) => !feature.isExample),
+    ...listed.filter((feature) => feature.isExample),
+    { ...options, name: 'app', title: 'Your routes' },
+  ];
+}

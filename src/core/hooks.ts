@@ -1,0 +1,133 @@
+// The moments at which a feature, or the owner's app, has its say.
+import type { JsonObject } from '../kit/jwt/decode.js';
+import type { RequestInfo } from './http/request-info.js';
+import type { Database, Session, Transaction, User } from './platform/database.js';
+import type { Services } from './services.js';
+
+/** The way by which a user is made or logs in. */
+export type Via =
+  | 'password'
+  | 'passkey'
+  | 'provider'
+  | 'code'
+  | 'invitation'
+  | 'delegation'
+  | 'basic'
+  | 'oauth'
+  | 'api-key'
+  | 'impersonation'
+  | 'admin'
+  | 'command';
+
+/** A user as the sign-up, login and deletion hooks see it. */
+export type HookUser = Omit<User, 'passwordHash'>;
+
+/** A user who is about to be stored. */
+export type NewUser = Pick<User, 'email' | 'username' | 'name' | 'role' | 'emailVerified'> &
+  Partial<HookUser>;
+
+/** What a login asks for. A feature with `loginFields` merges them into this interface. */
+export interface LoginOptions {
+  useCookie?: boolean;
+}
+
+/** A login whose credentials were right. It never holds them. */
+export interface LoginRequest extends LoginOptions, RequestInfo {
+  via: Via;
+  /** Whether a step may ask for more, such as a code. A program that sends a password cannot answer. */
+  isInteractive?: boolean;
+  /** Whether two factors were proved already. */
+  isMultiFactor?: boolean;
+}
+
+export interface SignInMethod {
+  /** Unique, and the same for as long as the method exists. */
+  id: string;
+  /** Whether the user can sign in with nothing else. A second factor is not enough. */
+  isEnoughAlone: boolean;
+  /** Called when the address's owner takes the account over from whoever registered it. */
+  remove?(): Promise<unknown>;
+}
+
+type Hook<Event, Result = unknown> = (event: Event, services: Services) => Result | Promise<Result>;
+
+/** Unless a hook says otherwise, a `Refusal` that it throws is the answer, and nothing is stored. */
+export interface Hooks {
+  /** Before an address is stored: at a sign-up and at a change. */
+  checkEmail?: Hook<{ email: string }>;
+  /** Before a user is made. It may return roles and fields to set. */
+  beforeSignUp?: Hook<{ user: NewUser; via: Via }, SignUpChanges | void>;
+  /** In the transaction that makes the user. */
+  afterSignUp?: Hook<{ user: HookUser; via: Via; tx: Transaction }>;
+
+  /** When the credentials were right. It throws to ask for more, as a second factor does. */
+  loginStep?: Hook<{ user: User; request: LoginRequest }>;
+  /** When the credentials and every factor were right. Not at a refresh. */
+  beforeLogin?: Hook<{ user: HookUser; via: Via }>;
+  /** Returns further columns for the session that a login is about to store. */
+  sessionFields?: Hook<{ request: LoginRequest }, Partial<Session>>;
+  /** Returns claims that follow from the session, for each of its tokens. */
+  sessionClaims?: Hook<{ user: User; session: Session }, JsonObject>;
+  /** When the session exists. A failure is logged, and the login stands. */
+  afterLogin?: Hook<{ user: HookUser; via: Via }>;
+
+  /** In the transaction that deletes the user. */
+  beforeDelete?: Hook<{ user: HookUser; tx: Transaction }>;
+  /** After the deletion. A failure is logged. */
+  afterDelete?: Hook<{ user: HookUser }>;
+
+  /** Returns what the user has set up in this feature to sign in with, such as passkeys. */
+  signInMethods?: Hook<{ userId: string; tx: Transaction }, SignInMethod[]>;
+  /** Returns true if this user's password is kept elsewhere, so that none can be set here. */
+  forbidsPassword?: Hook<{ userId: string; tx: Transaction }, boolean>;
+  /** Returns how many rows an export of the users would leave behind, by what they are. */
+  countUnexported?: Hook<object, Record<string, number>>;
+}
+
+export type SignUpChanges = Partial<Omit<HookUser, 'id'>>;
+
+type HookNamed<Name extends keyof Hooks> = NonNullable<Hooks[Name]>;
+type EventOf<Name extends keyof Hooks> = Parameters<HookNamed<Name>>[0];
+type ResultOf<Name extends keyof Hooks> = Awaited<ReturnType<HookNamed<Name>>>;
+
+const hooksNamed = <Name extends keyof Hooks>({ features }: Services, name: Name) =>
+  features.flatMap(({ hooks }) => hooks?.[name] ?? []) as Hook<EventOf<Name>, ResultOf<Name>>[];
+
+/** Calls every hook of this name, one after another, and returns their results. */
+export async function runHooks<Name extends keyof Hooks>(
+  services: Services,
+  name: Name,
+  event: EventOf<Name>,
+): Promise<ResultOf<Name>[]> {
+  const { tx }: { tx?: Transaction } = Object(event);
+  const given = tx ? within(tx, services) : services;
+  const results: ResultOf<Name>[] = [];
+  for (const hook of hooksNamed(services, name)) results.push(await hook(event, given));
+  return results;
+}
+
+/** For what has happened already and cannot be taken back: a hook that fails is only logged. */
+export async function notifyHooks<Name extends 'afterLogin' | 'afterDelete'>(
+  services: Services,
+  name: Name,
+  event: EventOf<Name>,
+): Promise<void> {
+  for (const hook of hooksNamed(services, name)) {
+    try {
+      await hook(event, services);
+    } catch (err) {
+      services.log.error({ err }, `The hook ${name} failed.`);
+    }
+  }
+}
+
+/**
+ * The services for a hook that runs inside a transaction. On SQLite, a query outside the
+ * transaction would wait for it to end, while the transaction waits for the hook.
+ */
+const within = (tx: Transaction, services: Services): Services => ({
+  ...services,
+  db: tx as Database,
+});
+
+export const withoutHash = ({ passwordHash, ...user }: User): HookUser => user;

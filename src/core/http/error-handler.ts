@@ -1,0 +1,75 @@
+import type { ErrorRequestHandler, Express, RequestHandler } from 'express';
+import { Refusal, statusOfReason, type Reason } from '../../kit/errors.js';
+import { sendProblem } from '../../kit/guards/send-problem.js';
+import { isOutage } from '../platform/outage.js';
+import { mountWrongMethod } from './mount.js';
+import type { Route } from './route.js';
+
+// For errors that carry a status, as those of Express, its parsers and `http-errors` do. Their own
+// messages are not passed on: a parser's quotes the body, password included.
+const BY_STATUS: [Reason, string][] = [
+  ['malformed_request', 'The request cannot be read. Check that its body is valid JSON in UTF-8.'],
+  ['invalid_credentials', 'The credentials were not accepted.'],
+  ['access_denied', 'This is not allowed.'],
+  ['not_found', 'Nothing is at this path. See /docs for the routes.'],
+  ['conflict', 'The request conflicts with what is stored.'],
+  ['payload_too_large', 'The body is larger than the limit of 100 KB.'],
+  ['unsupported_media_type', 'The body must be UTF-8, and uncompressed or gzip, deflate or br.'],
+  ['rate_limited', 'Too many requests. Try again later.'],
+];
+
+function byStatus(status: number): Refusal | undefined {
+  const found = BY_STATUS.find(([reason]) => statusOfReason(reason) === status);
+  return found && new Refusal(...found);
+}
+
+export function refusalOf(error: unknown): Refusal {
+  if (error instanceof Refusal) return error;
+  if (isOutage(error)) {
+    const detail = 'The database is busy or out of reach. Try again.';
+    return new Refusal('service_unavailable', detail, { cause: error });
+  }
+  const { status, type, expose }: Record<string, unknown> = Object(error);
+  // The status on an HTTP client's error is some other server's answer, and has no `expose`.
+  const isClients = typeof status === 'number' && status < 500 && expose !== undefined;
+  const known =
+    isClients && (byStatus(type === 'entity.verify.failed' ? 400 : status) ?? byStatus(400));
+  const detail = 'Something went wrong here. The log has it under this requestId.';
+  return known || new Refusal('internal_error', detail, { cause: error });
+}
+
+/** Turned away before any route decodes it, and before a NUL can reach a query. */
+export const requireReadableUrl: RequestHandler = (req, _res, next) => {
+  try {
+    if (!req.url.includes('%') || !decodeURIComponent(req.url).includes('\0')) return next();
+  } catch {
+    // Refused below.
+  }
+  next(new Refusal('malformed_request', 'The URL has a NUL or a broken % escape.'));
+};
+
+const errorHandler: ErrorRequestHandler = (error, _req, res, _next) => {
+  const refusal = refusalOf(error);
+  if (!res.headersSent) return sendProblem(res, refusal);
+  // Too late for an error body. Cutting the connection keeps half an answer from looking whole.
+  res.locals.refusal = refusal;
+  res.destroy();
+};
+
+/**
+ * Express runs handlers in the order they were added. These are added at the first request, so
+ * that they also come after the routes that an owner adds to the finished app.
+ */
+export function mountErrorsLast(app: Express, routes: Route[]): void {
+  let isMounted = false;
+  app.use((_req, _res, next) => {
+    if (!isMounted) {
+      isMounted = true;
+      mountWrongMethod(app, routes);
+      app.use(notFound, errorHandler);
+    }
+    next();
+  });
+}
+
+const notFound: RequestHandler = (_req, _res, next) => next(byStatus(404));

@@ -1,0 +1,154 @@
+import { z } from 'zod';
+import {
+  createDocument,
+  type ZodOpenApiOperationObject,
+  type ZodOpenApiPathsObject,
+} from 'zod-openapi';
+import { isAboutToken, statusOfReason, type Reason } from '../../kit/errors.js';
+import { prefixOf } from '../../kit/guards/bearer.js';
+import type { Config } from '../config/config.js';
+import type { Services } from '../services.js';
+import { MEDIA_TYPES } from './body.js';
+import { statusOf, type Route } from './route.js';
+
+export type OpenApi = ReturnType<typeof createDocument>;
+
+const INTRODUCTION = `Try **POST /auth/register**, then **POST /auth/login**. Their examples work as \
+they stand, and the login authorizes the calls that follow.`;
+
+const problemSchema = ({ reasons, features }: Services) =>
+  z
+    .object({
+      type: z.string(),
+      title: z.string(),
+      status: z.int(),
+      reason: z.enum(Object.keys(reasons)),
+      detail: z.string(),
+      requestId: z.string(),
+      errors: z.array(z.object({ path: z.string(), message: z.string() })).optional(),
+      claim: z.string().optional(),
+      ...Object.assign({}, ...features.map((feature) => feature.problemMembers)),
+    })
+    .loose()
+    .meta({ id: 'Problem', description: 'An error (RFC 9457). Programs act on its `reason`.' });
+
+const PARAMETER = /[:*](\w+)/g;
+
+/** Those that every route can have, such as `internal_error`, are left to the `default` response. */
+function reasonsOf({ access, params, query, body, limit, refuses = [] }: Route): Reason[] {
+  return [
+    ...(params || query || body ? (['validation_failed'] as const) : []),
+    ...(access === 'public' ? [] : (['jwt_missing_bearer_token', ...access.refuses] as const)),
+    ...(limit ? (['rate_limited'] as const) : []),
+    ...refuses,
+  ];
+}
+
+function responsesOf(route: Route, Problem: z.ZodType): ZodOpenApiOperationObject['responses'] {
+  const { returns } = route;
+  const problem = (description: string) => ({
+    description,
+    content: { 'application/problem+json': { schema: Problem } },
+  });
+
+  const type = returns?.type === 'string' ? 'text/plain' : 'application/json';
+  const reasons = [...new Set(reasonsOf(route))];
+  const describe = (status: number) =>
+    reasons
+      .filter((reason) => statusOfReason(reason) === status)
+      .map((reason) => (isAboutToken(reason) ? '`jwt_…`, `jws_…`' : `\`${reason}\``))
+      .join(', ');
+
+  const done = {
+    [statusOf(route)]: {
+      description: 'Done.',
+      content: returns && { [type]: { schema: returns } },
+    },
+  };
+  if (route.errors) {
+    const refused = {
+      description: 'Refused.',
+      content: { 'application/json': { schema: route.errors } },
+    };
+    return { ...done, 400: refused, default: refused };
+  }
+  return {
+    ...done,
+    ...Object.fromEntries(
+      reasons.map((reason) => [statusOfReason(reason), problem(describe(statusOfReason(reason)))]),
+    ),
+    default: problem('Any other error.'),
+  };
+}
+
+function operationOf(
+  route: Route,
+  schemes: string[],
+  Problem: z.ZodType,
+): ZodOpenApiOperationObject {
+  const { method, path, access, body, accepts = ['json'] } = route;
+  const names = [...path.matchAll(PARAMETER)].map(([, name]) => [name, z.string()]);
+  const words = (path.match(/[a-z\d]+/gi) ?? ['root']).map((word) =>
+    word.replace(/^./, (first) => first.toUpperCase()),
+  );
+  const needs = access === 'public' ? 'Public.' : `Needs ${access.needs}.`;
+  const publicSecurity: Record<string, string[]>[] = route.takesToken ? [{ token: [] }, {}] : [];
+  return {
+    operationId: method + words.join(''),
+    tags: [route.tag ?? 'Your routes'],
+    summary: route.summary,
+    description: [route.description, needs].filter(Boolean).join('\n\n'),
+    security: access === 'public' ? publicSecurity : schemes.map((name) => ({ [name]: [] })),
+    requestParams: {
+      path: route.params ?? z.object(Object.fromEntries(names)),
+      ...(route.query && { query: route.query }),
+    },
+    requestBody: body && {
+      required: !body.safeParse({}).success,
+      content: Object.fromEntries(accepts.map((type) => [MEDIA_TYPES[type], { schema: body }])),
+    },
+    responses: responsesOf(route, Problem),
+  };
+}
+
+function tokenScheme({ AUTH_HEADER, AUTH_SCHEME }: Config) {
+  if (`${AUTH_HEADER} ${AUTH_SCHEME}`.toLowerCase() === 'authorization bearer') {
+    return { type: 'http', scheme: 'bearer', bearerFormat: 'JWT' } as const;
+  }
+  const prefix = prefixOf(AUTH_SCHEME);
+  const description = `The value is "${prefix}TOKEN".`;
+  return {
+    type: 'apiKey',
+    in: 'header',
+    name: AUTH_HEADER,
+    description,
+    'x-prefix': prefix,
+  } as const;
+}
+
+export function describeRoutes(routes: Route[], services: Services): OpenApi {
+  const { config } = services;
+  const Problem = problemSchema(services);
+  const securitySchemes: Route['offers'] = { token: tokenScheme(config) };
+  for (const { offers } of routes) Object.assign(securitySchemes, offers);
+  const paths: ZodOpenApiPathsObject = {};
+  for (const route of routes) {
+    const path = route.path.replace(PARAMETER, '{$1}');
+    paths[path] = {
+      ...paths[path],
+      [route.method]: operationOf(route, Object.keys(securitySchemes), Problem),
+    };
+  }
+  return createDocument({
+    openapi: '3.1.0',
+    info: {
+      title: services.appName,
+      version: '1',
+      description: INTRODUCTION,
+      license: { name: 'MIT', identifier: 'MIT' },
+    },
+    servers: [{ url: new URL(config.PUBLIC_URL).pathname }],
+    components: { securitySchemes },
+    paths,
+  });
+}

@@ -1,0 +1,110 @@
+import type { Request, RequestHandler } from 'express';
+import { allOf } from '../../kit/guards/combine.js';
+import { anyToken, type Rule } from '../../kit/guards/rules.js';
+import { gate } from '../../kit/guards/send-problem.js';
+import { keepCaller, type Authenticate } from '../../kit/guards/wall.js';
+import { hasBody } from './body.js';
+import type { Access, Route } from './route.js';
+
+export interface PrefixRule {
+  prefix: string;
+  parts: string[];
+  rule: Rule;
+}
+
+/** What a list of routes holds. */
+export type Entry = Route | PrefixRule;
+
+/** An entry for a list of routes: every URL under the prefix, whatever answers it, also needs this. */
+export function guardPrefix(prefix: string, rule: Rule): PrefixRule {
+  if (!/^(\/[\w.~-]+)+$/.test(prefix))
+    throw new TypeError('A prefix is a plain path, such as /api/reports');
+  return { prefix, parts: partsOf(prefix), rule };
+}
+
+/** Gives routes a heading in Swagger UI, unless they have one. */
+export const tagged = (tag: string, ...entries: Entry[][]): Entry[] =>
+  entries.flat().map((entry) => ({ tag, ...entry }));
+
+const prefixRules = (entries: Entry[]): PrefixRule[] =>
+  entries.filter((entry) => 'prefix' in entry);
+
+/**
+ * A path's parts, without the differences that a router or a file system may ignore.
+ * Both changes of case are needed for signs such as the Kelvin sign and the long s.
+ */
+const partsOf = (path: string): string[] =>
+  path
+    .toLowerCase()
+    .toUpperCase()
+    .split(/[/\\]/)
+    .filter((part) => part !== '' && part !== '.');
+
+function isUnder(prefix: string[], path: string[]): boolean {
+  if (!path.includes('..')) return prefix.every((part, index) => path[index] === part);
+  // Handlers differ in what a `..` takes away, so it is enough that the prefix's parts come in order.
+  let found = 0;
+  for (const part of path) if (part === prefix[found]) found++;
+  return found === prefix.length;
+}
+
+/** The rules of the prefixes that this request may lead under. */
+function rulesFor(req: Request, prefixes: PrefixRule[]): PrefixRule[] {
+  if (prefixes.length === 0) return prefixes;
+  // Express matches the parsed path, but cuts a mount's path off the URL as it was sent. Where the
+  // two differ, as with a `#`, a mounted handler can be led to any path.
+  const sentPath = req.url.replace(/^\w+:\/\/[^/?]*|\?.*/g, '') || '/';
+  if (sentPath !== req.path) return prefixes;
+  const path = partsOf(decodeURIComponent(sentPath));
+  return prefixes.filter(({ parts }) => isUnder(parts, path));
+}
+
+const withRule = (access: Access, { rule }: PrefixRule): Access =>
+  access === 'public' || access === anyToken ? rule : allOf(rule, access);
+
+/**
+ * A prefix that the route's pattern starts with becomes part of its access, and so of OpenAPI.
+ * The others are held against each request, since a parameter or a wildcard can lead under them.
+ */
+function guarded(route: Route, prefixes: PrefixRule[]): Route {
+  const always = prefixes.filter(({ prefix }) =>
+    `${route.path}/`.toLowerCase().startsWith(`${prefix}/`.toLowerCase()),
+  );
+  const others = prefixes.filter((prefix) => !always.includes(prefix));
+  const access = always.reduce(withRule, route.access);
+  return { ...route, access, accessFor: (req) => rulesFor(req, others).reduce(withRule, access) };
+}
+
+/** The declared routes, each with the rules of the prefixes worked in. */
+export const resolveRoutes = (entries: Entry[]): Route[] =>
+  entries.filter((entry) => 'path' in entry).map((route) => guarded(route, prefixRules(entries)));
+
+/** For the plain routes and static files that come after it. It goes right behind the wall. */
+export function guardPlainRoutes(entries: Entry[]): RequestHandler {
+  const prefixes = prefixRules(entries);
+  return gate(async (req) => {
+    for (const { rule } of rulesFor(req, prefixes)) {
+      const caller = req.authenticate ? await req.authenticate() : req.caller;
+      Object.assign(req.res?.locals ?? {}, await rule.check(caller, req));
+    }
+  });
+}
+
+const BUILT_IN_PAGES = /^\/(docs|openapi\.\w+|ui)(\/|$)/i;
+
+/** For the docs and the pages, which are served ahead of the routes and the wall. */
+export function guardPages(entries: Entry[], authenticate: Authenticate): RequestHandler {
+  const prefixes = prefixRules(entries);
+  const guard = gate(async (req) => {
+    const rules = rulesFor(req, prefixes);
+    if (rules.length === 0) return;
+    const caller = await authenticate(req);
+    for (const { rule } of rules) await rule.check(caller, req);
+    // With a body, a route must ask again: the token may be revoked before all of it is here.
+    if (!hasBody(req)) keepCaller(req);
+  });
+  return (req, res, next) => {
+    const isPage = (req.method === 'GET' || req.method === 'HEAD') && BUILT_IN_PAGES.test(req.path);
+    return isPage ? guard(req, res, next) : next();
+  };
+}

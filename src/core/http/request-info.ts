@@ -1,0 +1,47 @@
+import type { Request } from 'express';
+import ipaddr from 'ipaddr.js';
+import { isIPv4 } from 'node:net';
+import { Refusal } from '../../kit/errors.js';
+import type { Caller } from '../../kit/guards/caller.js';
+
+const MAX_USER_AGENT_LENGTH = 512;
+
+/** Where something was done from. From the command line, all of it is unset. */
+export interface RequestInfo {
+  ip?: string;
+  userAgent?: string;
+  requestId?: string;
+  caller?: Caller;
+  /** Whom the audit log names as the actor: the caller's `id`, if there is one. */
+  actorId?: string;
+  /** Whether the client has closed its connection, so that nobody would read the answer. */
+  hasLeft?: () => boolean;
+}
+
+export function addressOf(req: Request): string | undefined {
+  // Some proxies add the client's port, which would make each connection a new client.
+  const forwarded = req.ip?.replace(/^\[(.*)\](?::\d+)?$|^([\d.]+):\d+$/, '$1$2');
+  if (forwarded && isIPv4(forwarded)) return forwarded;
+  const address = [forwarded, req.socket.remoteAddress].find((ip) => ip && ipaddr.isValid(ip));
+  return address && ipaddr.process(address).toString();
+}
+
+/** What rate limits count as one client. An IPv6 customer gets a whole /64 to choose from. */
+export function networkOf(ip: string | null = null): string {
+  if (!ip?.includes(':')) return ip ?? 'unknown';
+  return ipaddr.IPv6.parse(ip).parts.slice(0, 4).join(':');
+}
+
+export const requestInfoOf = (req: Request): RequestInfo => ({
+  ip: addressOf(req),
+  userAgent: req.get('User-Agent')?.slice(0, MAX_USER_AGENT_LENGTH),
+  requestId: req.res?.get('X-Request-Id'),
+  caller: req.caller,
+  actorId: req.caller?.id,
+  hasLeft: () => req.socket.destroyed,
+});
+
+/** Call this before costly work that had to wait for its turn. */
+export function requireClientWaiting(hasLeft: RequestInfo['hasLeft']): void {
+  if (hasLeft?.()) throw new Refusal('service_unavailable', 'The client left before its turn.');
+}

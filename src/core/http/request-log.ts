@@ -1,0 +1,59 @@
+import type { Request, RequestHandler } from 'express';
+import { randomUUID } from 'node:crypto';
+import type { Log } from '../platform/log.js';
+import { addressOf } from './request-info.js';
+
+const MAX_PATH_LENGTH = 200;
+
+/** A form whose body is only a secret has that secret for its field's name. */
+const namesOf = (fields: unknown): string[] =>
+  Object.keys(Object(fields)).map((name) => (/^[a-z_]\w{0,23}$/i.test(name) ? name : '…'));
+
+/** No query string, and no token that a client put in the path by mistake. */
+const pathOf = (req: Request): string =>
+  req.originalUrl
+    .replace(/\?.*/s, '')
+    .slice(0, MAX_PATH_LENGTH)
+    .replace(/eyJ[\w.-]+/g, '…');
+
+/** Gives each request an id, keeping a proxy's, and writes one line when it is over. */
+export function requestLog(log: Log): RequestHandler {
+  const isDebug = log.isLevelEnabled('debug');
+  let hasWarnedOfProxy = false;
+
+  return (req, res, next) => {
+    const startedMs = performance.now();
+    const given = req.get('X-Request-Id');
+    const requestId = given && /^[\w-]{1,64}$/.test(given) ? given : randomUUID();
+    // Read now: a closed socket has no address.
+    const ip = addressOf(req);
+    res.setHeader('X-Request-Id', requestId);
+
+    if (!hasWarnedOfProxy && req.get('X-Forwarded-For') && !req.app.get('trust proxy')) {
+      hasWarnedOfProxy = true;
+      log.warn(
+        'A request has X-Forwarded-For, but TRUST_PROXY is off. If a proxy is in front, set TRUST_PROXY, or all its clients share one rate limit.',
+      );
+    }
+
+    res.on('close', () => {
+      const { refusal } = res.locals;
+      const failed = (refusal?.status ?? res.statusCode) >= 500;
+      log[failed ? 'error' : 'info']({
+        requestId,
+        method: req.method,
+        path: pathOf(req),
+        status: res.statusCode,
+        ms: Math.round((performance.now() - startedMs) * 10) / 10,
+        ip,
+        sub: req.caller?.sub,
+        reason: refusal?.reason,
+        aborted: res.writableFinished ? undefined : true,
+        err: failed ? refusal?.cause : undefined,
+        query: isDebug ? namesOf(req.query) : undefined,
+        body: isDebug ? namesOf(req.body) : undefined,
+      });
+    });
+    next();
+  };
+}

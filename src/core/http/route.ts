@@ -1,0 +1,95 @@
+import type { Request, Response } from 'express';
+import type { z } from 'zod';
+import type { oas31 } from 'zod-openapi';
+import type { Reason } from '../../kit/errors.js';
+import type { Caller } from '../../kit/guards/caller.js';
+import type { Rule } from '../../kit/guards/rules.js';
+import type { BodyType } from './body.js';
+import type { RouteLimit } from './rate-limit.js';
+
+export type Method = 'get' | 'post' | 'put' | 'patch' | 'delete';
+export type Access = 'public' | Rule;
+
+/** Everything about a route but its work. Validation, access, types and OpenAPI follow from it. */
+export interface Declaration<
+  A extends Access = Access,
+  Params extends z.ZodObject = z.ZodObject,
+  Query extends z.ZodObject = z.ZodObject,
+  Body extends z.ZodType = z.ZodType,
+  Returns extends z.ZodType = z.ZodType,
+> {
+  summary: string;
+  description?: string;
+  access: A;
+  limit?: RouteLimit;
+  /** Without it, the path's parameters are plain strings. */
+  params?: Params;
+  query?: Query;
+  body?: Body;
+  /** Defaults to JSON alone. */
+  accepts?: BodyType[];
+  /** Defaults to 200, or to 204 when it returns nothing. */
+  status?: number;
+  /** Strips what it doesn't name. A string is sent as plain text. */
+  returns?: Returns;
+  /** The reasons that the handler itself may throw, for the docs. */
+  refuses?: Reason[];
+  /** A public route whose handler authenticates by itself, if there is a token. */
+  takesToken?: boolean;
+  /** For the docs: the body of its errors, where a standard demands another than ours. */
+  errors?: z.ZodType;
+  /** For the docs: a further way to authorize that this route provides. */
+  offers?: Record<string, oas31.SecuritySchemeObject>;
+}
+
+/** The names after the colons in `/books/:id`. */
+type ParamNames<Path> = Path extends `${string}:${infer Rest}`
+  ? Rest extends `${infer Name}/${infer Tail}`
+    ? Name | ParamNames<Tail>
+    : Rest
+  : never;
+
+type Granted<A> = A extends Rule<infer Grant> ? Grant & { caller: Caller } : unknown;
+
+export interface Input<Params = unknown, Query = unknown, Body = unknown> {
+  params: Params;
+  query: Query;
+  body: Body;
+  req: Request;
+  res: Response;
+}
+
+export interface Route extends Declaration {
+  method: Method;
+  path: string;
+  /** The heading that it stands under in the docs. */
+  tag?: string;
+  /** `access`, and the rules of the guarded prefixes that this request's URL is under. */
+  accessFor?(req: Request): Access;
+  handle(input: Input): unknown;
+}
+
+const declare =
+  (method: Method) =>
+  <
+    Path extends string,
+    A extends Access,
+    Params extends z.ZodObject = z.ZodObject<Record<ParamNames<Path>, z.ZodString>>,
+    Query extends z.ZodObject = never,
+    Body extends z.ZodType = z.ZodUndefined,
+    Returns extends z.ZodType = z.ZodUnknown,
+  >(
+    path: Path,
+    declaration: Declaration<A, Params, Query, Body, Returns>,
+    handle: (
+      input: Input<z.output<Params>, z.output<Query>, z.output<Body>> & Granted<A>,
+    ) => NoInfer<z.input<Returns> | Promise<z.input<Returns>>>,
+  ): Route => ({ method, path, ...declaration, handle });
+
+export const get = declare('get');
+export const post = declare('post');
+export const put = declare('put');
+export const patch = declare('patch');
+export const del = declare('delete');
+
+export const statusOf = (route: Route): number => route.status ?? (route.returns ? 200 : 204);

@@ -1,0 +1,116 @@
+import type { Express } from 'express';
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import {
+  createServer,
+  IncomingMessage,
+  ServerResponse,
+  type RequestListener,
+  type ServerOptions,
+} from 'node:http';
+import type { Duplex } from 'node:stream';
+import { codeOf, problemOf, Refusal, SetupError } from '../../kit/errors.js';
+import { helmetHeaders } from './headers.js';
+
+const STOP_DEADLINE_MS = 10_000;
+
+export const TIMEOUTS = {
+  headersTimeout: 10_000,
+  requestTimeout: 30_000,
+  connectionsCheckingInterval: 1000,
+  // Longer than a load balancer's usual 60 s, so that it never reuses a connection that is closing.
+  keepAliveTimeout: 65_000,
+};
+
+const CLIENT_ERRORS: Record<string, string> = {
+  HPE_HEADER_OVERFLOW: 'The headers are larger than the limit of 16 KB. A token may have 8 KB.',
+  ERR_HTTP_REQUEST_TIMEOUT: 'The request took too long to arrive.',
+};
+
+export interface Listening {
+  port: number;
+  /** Takes no more connections, and resolves when the open requests are answered. */
+  stop(): Promise<void>;
+}
+
+export async function listen(
+  app: RequestListener,
+  host: string,
+  port: number,
+  timeouts = TIMEOUTS,
+): Promise<Listening> {
+  const open = new Set<ServerResponse>();
+  const closeIfDone = () => !server.listening && open.size === 0 && server.closeAllConnections();
+
+  const answer: RequestListener = (req, res) => {
+    open.add(res);
+    res.on('close', () => open.delete(res) && closeIfDone());
+    if (!server.listening) res.shouldKeepAlive = false;
+    app(req, res);
+  };
+  // Node would refuse a missing Host or an odd Expect itself, with no body. Neither is used here.
+  const options = { ...timeouts, ...classesFor(app), requireHostHeader: false };
+  const server = createServer(options, answer)
+    .on('checkExpectation', answer)
+    .on('clientError', (error, socket) => {
+      const isMidAnswer = [...open].some((res) => res.socket === socket && res.headersSent);
+      if (socket.writable && !isMidAnswer) refuseUnreadable(error, socket);
+      socket.destroy();
+    });
+
+  await once(server.listen(port, host), 'listening').catch((error: unknown) => {
+    const code = codeOf(error);
+    const cause = code === 'EADDRINUSE' ? 'the port is in use' : code;
+    throw new SetupError(`Cannot listen on ${host}:${port}: ${cause}. Set another PORT or HOST.`);
+  });
+  const address = server.address();
+
+  return {
+    port: typeof address === 'object' && address ? address.port : port,
+    async stop() {
+      const closed = new Promise((resolve) => server.close(resolve));
+      for (const res of open) res.shouldKeepAlive = false;
+      closeIfDone();
+      const deadline = setTimeout(() => server.closeAllConnections(), STOP_DEADLINE_MS);
+      await closed;
+      clearTimeout(deadline);
+    },
+  };
+}
+
+/**
+ * Express swaps the prototype of each request and response, which defeats V8's caches for all the
+ * code that touches them. Made from these classes, they have the right one from the start.
+ */
+function classesFor(
+  app: RequestListener & Partial<Pick<Express, 'request' | 'response'>>,
+): ServerOptions {
+  if (!app.request || !app.response) return {};
+  class AppRequest extends IncomingMessage {}
+  class AppResponse<Req extends IncomingMessage> extends ServerResponse<Req> {}
+  app.request = Object.setPrototypeOf(AppRequest.prototype, app.request);
+  app.response = Object.setPrototypeOf(AppResponse.prototype, app.response);
+  return { IncomingMessage: AppRequest, ServerResponse: AppResponse };
+}
+
+/** What Node cannot parse never reaches Express, and still gets the one error body. */
+function refuseUnreadable(error: Error, socket: Duplex): void {
+  const detail = CLIENT_ERRORS[codeOf(error)] ?? 'The request is not valid HTTP.';
+  const requestId = randomUUID();
+  const body = JSON.stringify(problemOf(new Refusal('malformed_request', detail), requestId));
+  const head = [
+    'HTTP/1.1 400 Bad Request',
+    'Connection: close',
+    'Content-Type: application/problem+json',
+    `Content-Length: ${Buffer.byteLength(body)}`,
+    `X-Request-Id: ${requestId}`,
+    ...helmetHeaders().map((header) => header.join(': ')),
+  ];
+  socket.write(`${head.join('\r\n')}\r\n\r\n${body}`);
+}
+
+export async function freePort(): Promise<number> {
+  const { port, stop } = await listen(() => {}, '127.0.0.1', 0);
+  await stop();
+  return port;
+}

@@ -1,0 +1,30 @@
+// The core's public names, which every later release keeps. A feature imports them from here.
+
+// Declaring an app or a feature
+export * as setting from './config/setting-types.js';
+export type { Config, Settings } from './config/config.js';
+export type { SettingsOf } from './config/source.js';
+export type { Gatehouse } from './create-app.js';
+export { defineApp, defineFeature } from './feature.js';
+export type { AppOptions, Declared, Feature } from './feature.js';
+export type { Hooks, LoginOptions, Via } from './hooks.js';
+export type { Permission, Role, Roles, RoleTable } from './roles.js';
+export type { ExtraClaims, Services } from './services.js';
+
+// Declaring a route
+export { guardPrefix, tagged, type Entry } from './http/prefix.js';
+export { rateLimit } from './http/rate-limit.js';
+export { del, get, patch, post, put, type Route } from './http/route.js';
+export { pageOf, PageQuery, paginate, text, Timestamp } from './http/schemas.js';
+
+// Who may call it
+export type { Caller, ToCaller } from '../kit/guards/caller.js';
+export type { Invalidation, Invalidator } from '../kit/guards/invalidator.js';
+export { storedUser } from './auth/stored-user.js';
+export * from './http/access.js';
+
+// Inside a handler
+export { Refusal, type FeatureReasons, type Reason, type Reasons } from '../kit/errors.js';
+export { audit } from './auth/audit.js';
+export { requestInfoOf, type RequestInfo } from './http/request-info.js';
+export { isTaken, lock, type Database, type Transaction, type User } from './platform/database.js';

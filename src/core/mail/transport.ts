@@ -1,0 +1,52 @@
+import { randomUUID } from 'node:crypto';
+import { mkdir, rename, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Config } from '../config/config.js';
+import type { Log } from '../platform/log.js';
+
+export interface Message {
+  to: string;
+  subject: string;
+  text: string;
+  html: string;
+}
+
+export type SendMail = (message: Message) => Promise<void>;
+
+const TIMEOUTS = {
+  dnsTimeout: 5000,
+  connectionTimeout: 5000,
+  greetingTimeout: 10_000,
+  // A server may scan a mail for this long before it says that it took it (RFC 5321, 4.5.3.2.6).
+  // To give up sooner and try again would deliver the mail twice.
+  socketTimeout: 10 * 60_000,
+};
+
+/** To SMTP_URL, or else into MAIL_DIR as .eml files. */
+export function createMailer(config: Config, log: Log): SendMail {
+  const { SMTP_URL, MAIL_DIR, PUBLIC_URL } = config;
+  const from = config.MAIL_FROM ?? `no-reply@${new URL(PUBLIC_URL).hostname}`;
+
+  return async ({ to, ...content }) => {
+    // Loaded with the first mail, to keep the start quick.
+    const { createTransport } = await import('nodemailer');
+    const mail = { ...content, from, to: { name: '', address: to } };
+    if (SMTP_URL)
+      return void (await createTransport({ url: SMTP_URL, ...TIMEOUTS }).sendMail(mail));
+
+    const { message } = await createTransport({
+      streamTransport: true,
+      buffer: true,
+      newline: 'windows',
+    }).sendMail(mail);
+    const file = join(
+      MAIL_DIR,
+      `${new Date().toISOString().replace(/\W/g, '')}-${randomUUID().slice(0, 8)}.eml`,
+    );
+    await mkdir(MAIL_DIR, { recursive: true, mode: 0o700 });
+    // Under another name until it is whole, for whoever watches the folder.
+    await writeFile(`${file}.part`, message, { mode: 0o600 });
+    await rename(`${file}.part`, file);
+    log.info({ file }, `Wrote the mail "${content.subject}"`);
+  };
+}

@@ -1,0 +1,41 @@
+import { codeOf, messageOf } from '../../kit/errors.js';
+import { PrismaClient, type Prisma } from './generated/client.js';
+import { migrateSqlite } from './sqlite-migrations.js';
+import { MAX_WAIT_MS, sqliteAdapter, sqlitePath } from './sqlite.js';
+
+export type * from './generated/client.js';
+
+export type Database = PrismaClient;
+
+/**
+ * Inside `db.$transaction`, use only the `tx` that it hands you. Every other query waits for the
+ * transaction to end, so never hash a password or wait for the network in one.
+ */
+export type Transaction = Prisma.TransactionClient;
+
+export const isSqlite = (url: string): boolean => url.startsWith('file:');
+
+export const migrateDatabase = async (url: string): Promise<string[]> =>
+  isSqlite(url)
+    ? migrateSqlite(sqlitePath(url))
+    : (await import('./postgresql.js')).migratePostgresql(url);
+
+/** Migrates, then connects. */
+export async function openDatabase(url: string): Promise<Database> {
+  await migrateDatabase(url);
+  // The other formats of error quote the query's values, which would put them in the log.
+  const options = { errorFormat: 'minimal', transactionOptions: { maxWait: MAX_WAIT_MS } } as const;
+  if (isSqlite(url))
+    return new PrismaClient({ ...options, adapter: sqliteAdapter(sqlitePath(url)) });
+  const { PostgresqlClient, postgresqlAdapter } = await import('./postgresql.js');
+  return new PostgresqlClient({ ...options, adapter: postgresqlAdapter(url) });
+}
+
+/** Makes transactions that take the same lock run one after another, on any database. */
+export async function lock(tx: Transaction, name: string): Promise<void> {
+  await tx.lock.upsert({ where: { name }, create: { name }, update: { turns: { increment: 1 } } });
+}
+
+/** Whether a write failed because another row has this value in a unique field, or in any. */
+export const isTaken = (error: unknown, field = ''): boolean =>
+  codeOf(error) === 'P2002' && messageOf(error).includes(field);

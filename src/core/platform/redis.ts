@@ -1,0 +1,55 @@
+import type { Redis } from 'ioredis';
+import { isIP } from 'node:net';
+import { codeOf, messageOf, Refusal, SetupError } from '../../kit/errors.js';
+import type { Log } from './log.js';
+
+export type { Redis };
+
+const TIMEOUT_MS = 2000;
+const SILENCE_MS = 10_000;
+const RECONNECT_MS = 200;
+
+export const redisIsDown = (cause: unknown): never => {
+  throw new Refusal('service_unavailable', 'Redis is out of reach. Try again.', { cause });
+};
+
+/** A write, since a primary that a failover has made a replica still answers PING. */
+export const probeRedis = (redis: Redis): Promise<unknown> =>
+  redis.set('gatehouse:ready', 1, 'PX', TIMEOUT_MS);
+
+/** Hosted servers share an address and are told apart by name (SNI), which ioredis leaves out. */
+function tlsOf(url: string): { servername: string } | undefined {
+  const { protocol, hostname } = new URL(url);
+  const isName = !hostname.startsWith('[') && !isIP(hostname);
+  return protocol === 'rediss:' && isName ? { servername: hostname } : undefined;
+}
+
+/** While it is down, commands fail at once instead of piling up, and it keeps trying to reconnect. */
+export async function connectRedis(url: string, log: Log): Promise<Redis> {
+  const { Redis } = await import('ioredis');
+  const redis = new Redis(url, {
+    lazyConnect: true,
+    enableOfflineQueue: false,
+    autoResendUnfulfilledCommands: false,
+    maxRetriesPerRequest: 0,
+    commandTimeout: TIMEOUT_MS,
+    retryStrategy: () => RECONNECT_MS,
+    tls: tlsOf(url),
+    // After a failover the old primary is read-only or silent. A new connection finds the new one.
+    reconnectOnError: ({ message }) => /\b(READONLY|MASTERDOWN)\b/.test(message),
+    socketTimeout: SILENCE_MS,
+  });
+
+  let trouble: unknown;
+  redis.on('ready', () => (trouble = undefined));
+  redis.on('error', (err) => {
+    if (!trouble) log.error({ err }, 'Redis is out of reach.');
+    trouble = err;
+  });
+  await redis.connect().catch((error: unknown) => {
+    redis.disconnect();
+    const cause = messageOf(trouble ?? error) || codeOf(trouble);
+    throw new SetupError(`Redis at ${new URL(url).host} (REDIS_URL) cannot be used: ${cause}.`);
+  });
+  return redis;
+}

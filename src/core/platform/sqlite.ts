@@ -1,0 +1,124 @@
+import { PrismaBetterSqlite3 } from '@prisma/adapter-better-sqlite3';
+import type { SqlDriverAdapterFactory } from '@prisma/client/runtime/client';
+import { Mutex } from 'async-mutex';
+import { setImmediate as otherWork, setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+import { messageOf } from '../../kit/errors.js';
+
+type Connection = Awaited<ReturnType<SqlDriverAdapterFactory['connect']>>;
+type Transaction = Awaited<ReturnType<Connection['startTransaction']>>;
+
+export const MAX_WAIT_MS = 10_000;
+const RETRY_MS = 20;
+
+// Under WAL the default is NORMAL, which can lose the last commits in a power cut.
+// SQLite's own wait stops the event loop, so it is turned off and `whenFree` does the waiting.
+const PRAGMAS = `
+  PRAGMA busy_timeout = 0;
+  PRAGMA journal_mode = WAL;
+  PRAGMA synchronous = FULL;
+  PRAGMA foreign_keys = ON;`;
+
+export const sqlitePath = (url: string): string =>
+  url.startsWith('file:///')
+    ? fileURLToPath(url.replace(/%(?![\da-f]{2})/gi, '%25'))
+    : url.replace(/^file:|\?.*$/g, '');
+
+const isBusy = (error: unknown) => /SocketTimeout|database is locked/.test(messageOf(error));
+
+/** Tries again for as long as another process holds the database. */
+export async function whenFree<T>(
+  work: () => T | Promise<T>,
+  deadline = performance.now() + MAX_WAIT_MS,
+): Promise<T> {
+  for (;;) {
+    try {
+      return await work();
+    } catch (error) {
+      if (!isBusy(error) || performance.now() > deadline) throw error;
+      await sleep(Math.random() * RETRY_MS);
+    }
+  }
+}
+
+/**
+ * Writes that find the database held by another process wait in line, and only the first keeps
+ * trying. If all of them did, their tries would leave the server no time for anything else.
+ */
+function waitingInLine() {
+  const line = new Mutex();
+  return async <T>(work: () => Promise<T>): Promise<T> => {
+    const deadline = performance.now() + MAX_WAIT_MS;
+    try {
+      return await work();
+    } catch (error) {
+      if (!isBusy(error)) throw error;
+      return line.runExclusive(async () => {
+        // Once the database is free, the whole line would otherwise run without a break.
+        await otherWork();
+        return whenFree(work, deadline);
+      });
+    }
+  };
+}
+
+/**
+ * Prisma's adapter has one connection, so a plain write would join whatever transaction another
+ * request has open, and vanish with its rollback. Here they take turns.
+ */
+function takingTurns(connection: Connection): Connection {
+  const { provider, adapterName } = connection;
+  const turns = new Mutex();
+  const nowOrInLine = waitingInLine();
+  const inTurn = <T>(work: () => Promise<T>) => nowOrInLine(() => turns.runExclusive(work));
+  // The adapter throws before it returns its promise, past any `.catch`.
+  const run = async (script: string) => connection.executeScript(script);
+
+  async function begin(): Promise<Transaction> {
+    const release = await turns.acquire();
+    // IMMEDIATE, or a transaction that reads and then writes fails when another process wrote.
+    await run('BEGIN IMMEDIATE').catch((error: unknown) => {
+      release();
+      throw error;
+    });
+    // After some errors, such as a full disk, SQLite has rolled back already.
+    const rollback = () => run('ROLLBACK').catch(() => {});
+    const commit = () =>
+      run('COMMIT').catch(async (error: unknown) => {
+        await rollback();
+        throw error;
+      });
+    return {
+      provider,
+      adapterName,
+      options: { usePhantomQuery: true },
+      queryRaw: (query) => connection.queryRaw(query),
+      executeRaw: (query) => connection.executeRaw(query),
+      commit: () => commit().finally(release),
+      rollback: () => rollback().finally(release),
+    };
+  }
+
+  return {
+    provider,
+    adapterName,
+    queryRaw: (query) => inTurn(() => connection.queryRaw(query)),
+    executeRaw: (query) => inTurn(() => connection.executeRaw(query)),
+    executeScript: (script) => inTurn(() => run(script)),
+    startTransaction: () => nowOrInLine(begin),
+    dispose: () => turns.runExclusive(() => connection.dispose()),
+  };
+}
+
+export function sqliteAdapter(path: string): SqlDriverAdapterFactory {
+  const adapter = new PrismaBetterSqlite3({ url: path, fileMustExist: true });
+  return {
+    provider: adapter.provider,
+    adapterName: adapter.adapterName,
+    async connect() {
+      const connection = takingTurns(await adapter.connect());
+      await connection.executeScript(PRAGMAS);
+      return connection;
+    },
+  };
+}

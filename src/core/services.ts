@@ -1,0 +1,76 @@
+// What every route, hook and command is handed. create-services.ts builds it.
+import type { Redis } from 'ioredis';
+import type { Clock } from '../kit/clock.js';
+import type { TokenCheck } from '../kit/guards/bearer.js';
+import type { Authenticate } from '../kit/guards/wall.js';
+import type { JsonObject } from '../kit/jwt/decode.js';
+import type { LimitGuesses } from './auth/guesses.js';
+import type { Hasher } from './auth/hasher.js';
+import type { Keys } from './auth/keys.js';
+import type { Config } from './config/config.js';
+import type { Limiter } from './http/limiter.js';
+import type { RequestInfo } from './http/request-info.js';
+import type { SendMail } from './mail/transport.js';
+import type { Database, User } from './platform/database.js';
+import type { Encryption } from './platform/encryption.js';
+import type { Log } from './platform/log.js';
+import type { AppRoles } from './roles.js';
+
+export interface Services extends TokenCheck {
+  /** APP_NAME, or else the name that the app declares. */
+  appName: string;
+  config: Config;
+  roles: AppRoles;
+  /** Every reason that this app can refuse a request for, with its status. */
+  reasons: Record<string, number>;
+  /** Ask it for the time, never `Date.now()`, so that tests can move time. */
+  clock: Clock;
+  log: Log;
+
+  /** Prisma. */
+  db: Database;
+  redis?: Redis;
+  /** Sends at once, and fails if the mail server does. */
+  sendMail: SendMail;
+  /** What `/ready` asks, by name. */
+  probes: Record<string, () => unknown>;
+
+  hasher: Hasher;
+  encryption: Encryption;
+  keys: Keys;
+  limiter: Limiter;
+  limitGuesses: LimitGuesses;
+
+  /** Finds the caller of a request and sets `req.caller`, or throws a `Refusal`. */
+  authenticate: Authenticate;
+  /** Finds the user whose login and password these are, or throws `invalid_credentials`. */
+  checkCredentials(services: Services, credentials: Credentials): Promise<User>;
+  /** Who `checkCredentials` asks: the stored hash, or another service. */
+  credentialsVia: 'password' | 'delegation';
+  extraClaims: ExtraClaims;
+
+  close(): Promise<void>;
+}
+
+export interface Credentials extends RequestInfo {
+  /** An e-mail or a username, as it was typed. */
+  login: string;
+  password: string;
+}
+
+export type ExtraClaims = (user: User, services: Services) => JsonObject | Promise<JsonObject>;
+
+declare module 'express-serve-static-core' {
+  interface Locals {
+    services: Services;
+  }
+}
+
+/** For a schema with an `id`, of which an app's OpenAPI document can hold only one. */
+export function oncePerApp<Value>(make: (services: Services) => Value): typeof make {
+  const made = new WeakMap<object, Value>();
+  return (services) => {
+    if (!made.has(services.features)) made.set(services.features, make(services));
+    return made.get(services.features) as Value;
+  };
+}

@@ -1,0 +1,47 @@
+import { setImmediate as otherWork } from 'node:timers/promises';
+import { addSeconds } from '../kit/clock.js';
+import { deleteSessions, finishEndedSessions } from './auth/end-sessions.js';
+import { sweepRing } from './auth/key-ring.js';
+import { KNOWN_FOR_SECONDS } from './auth/known-addresses.js';
+import type { Services } from './services.js';
+
+// In small pieces, so that requests get their turn in between.
+const limit = 500;
+// A cut-off's row orders it against new tokens, which matters only while clocks could disagree.
+const CUT_OFF_ROW_SECONDS = 86_400;
+
+/** Deletes what has expired, so that no table grows for ever. */
+export async function sweep(services: Services, stopping?: AbortSignal): Promise<void> {
+  const { db, config, clock } = services;
+  const past = { lt: clock() };
+  const pastLeeway = { lt: addSeconds(clock(), -config.JWT_LEEWAY) };
+  const pastRetention = { lt: addSeconds(clock(), -config.AUDIT_RETENTION) };
+  const longAgo = { lt: addSeconds(clock(), -KNOWN_FOR_SECONDS) };
+  const pastSkew = { lt: addSeconds(clock(), -CUT_OFF_ROW_SECONDS) };
+
+  async function deleteSomeSessions() {
+    const sessions = await db.session.findMany({
+      // A session stays while any of its access tokens lives, or those could no longer be ended.
+      where: { expiresAt: past, accessExpiresAt: pastLeeway },
+      select: { id: true },
+      orderBy: { expiresAt: 'asc' },
+      take: limit,
+    });
+    await deleteSessions(db, sessions, stopping);
+    return { count: sessions.length };
+  }
+
+  const deletions = [
+    deleteSomeSessions,
+    () => db.cutOff.deleteMany({ where: { at: pastSkew, pending: false }, limit }),
+    () => db.knownAddress.deleteMany({ where: { lastLoginAt: longAgo }, limit }),
+    () => db.ticket.deleteMany({ where: { expiresAt: past }, limit }),
+    () => db.invalidation.deleteMany({ where: { expiresAt: pastLeeway }, limit }),
+    () => db.auditEvent.deleteMany({ where: { at: pastRetention }, limit }),
+  ];
+  for (const deleteSome of deletions) {
+    while (!stopping?.aborted && (await deleteSome()).count === limit) await otherWork();
+  }
+  await sweepRing(services);
+  await finishEndedSessions(services);
+}

@@ -1,0 +1,16 @@
+import { defineFeature, setting, type SettingsOf } from '../../core/index.js';
+import { basicAuthenticator } from './basic.js';
+
+const settings = { BASIC_AUTH_ENABLED: setting.toggle.default(false) };
+
+/** HTTP Basic: a password in place of a token, on any guarded route. */
+export const basic = defineFeature({
+  name: 'basic',
+  title: 'HTTP Basic',
+  settings,
+  authenticator: basicAuthenticator,
+});
+
+declare module '../../core/index.js' {
+  interface Config extends SettingsOf<typeof settings> {}
+}

@@ -1,0 +1,59 @@
+import { randomUUID } from 'node:crypto';
+import type { Services } from '../../core/services.js';
+import { addSeconds } from '../../kit/clock.js';
+import type { Key } from '../../kit/jwt/keys.js';
+import { sign } from '../../kit/jwt/sign.js';
+import { createVerifier } from '../../kit/jwt/verify.js';
+import { BACKEND_RULES, BackendAnswer, backendAnswer } from './backend.js';
+import { callService, upstreamFailed } from './relay.js';
+
+const TTL_SECONDS = 60;
+
+/** The gateway's own token for the backend, renewed at half its life and after a key change. */
+export function ownToken({ config, keys, clock }: Services): () => Promise<string> {
+  let held: { token: string; key: Key; renewAt: Date } | undefined;
+
+  return async () => {
+    const key = await keys.signing(TTL_SECONDS);
+    if (held?.key !== key || clock() >= held.renewAt) {
+      const claims = {
+        iss: config.JWT_ISSUER[0],
+        sub: 'gateway',
+        aud: 'backend',
+        jti: randomUUID(),
+      };
+      const token = sign(claims, key, { ttlSeconds: TTL_SECONDS, clock });
+      held = { token, key, renewAt: addSeconds(clock(), TTL_SECONDS / 2) };
+    }
+    return held.token;
+  };
+}
+
+/** Calls the backend as the gateway. It needs no client's request, so a timer can use it too. */
+export function backendClient(services: Services): (requestId?: string) => Promise<BackendAnswer> {
+  const { config, keys, clock } = services;
+  const token = ownToken(services);
+
+  if (!config.BACKEND_SERVICE_URL) {
+    const verify = createVerifier({
+      ...BACKEND_RULES,
+      issuer: config.JWT_ISSUER,
+      keys: keys.all,
+      clock,
+    });
+    return async () => backendAnswer((await verify(await token())).claims);
+  }
+  return async (requestId) => {
+    const { status, body } = await callService('backend', `${config.BACKEND_SERVICE_URL}/`, {
+      token: await token(),
+      requestId,
+    });
+    // Not relayed: a 401 would tell the client that its own token is at fault.
+    const { data } = BackendAnswer.safeParse(body);
+    if (status === 200 && data) return data;
+    throw upstreamFailed(
+      'backend',
+      new Error(`It answered ${status} ${String(body?.reason ?? '')}`),
+    );
+  };
+}

@@ -1,0 +1,75 @@
+// The resource service. It judges the client's own token.
+import { z } from 'zod';
+import { del, get, post, type Route } from '../../core/http/route.js';
+import { pageOf, PageQuery, paginate, text, Timestamp } from '../../core/http/schemas.js';
+import type { Database } from '../../core/platform/database.js';
+import type { Services } from '../../core/services.js';
+import type { Caller } from '../../kit/guards/caller.js';
+import { about, allOf } from '../../kit/guards/combine.js';
+import { allow } from '../../kit/guards/rules.js';
+import { invalidClaim } from '../../kit/jwt/claims.js';
+
+const Note = z
+  .object({ id: z.string(), text: z.string(), ownerId: z.string(), createdAt: Timestamp })
+  .meta({ id: 'Note' });
+
+/** A token with no tenant sees only the notes that have none. */
+function tenantOf({ claims: { tenant } }: Caller): string | null {
+  if (typeof tenant !== 'string') return null;
+  // It becomes part of an index, whose entries PostgreSQL limits in size.
+  if (Buffer.byteLength(tenant) > 255) throw invalidClaim('tenant', 'must have at most 255 bytes');
+  return tenant;
+}
+
+const ownNote = (db: Database) =>
+  about('note', {
+    load: (id, caller) => db.note.findUnique({ where: { id, tenant: tenantOf(caller) } }),
+    needs: "the note's owner or ADMIN",
+    permits: (note, caller) => note.ownerId === caller.id || caller.authorities.includes('ADMIN'),
+  });
+
+export const noteRoutes = ({ db, clock }: Pick<Services, 'db' | 'clock'>): Route[] => [
+  get(
+    '/resource',
+    {
+      summary: 'List your notes',
+      access: allow('resource.read'),
+      query: PageQuery,
+      returns: pageOf(Note),
+    },
+    ({ query, caller }) =>
+      paginate(query, 'asc', (after, slice) =>
+        db.note.findMany({
+          where: { ownerId: caller.id, tenant: tenantOf(caller), ...after },
+          ...slice,
+        }),
+      ),
+  ),
+
+  post(
+    '/resource',
+    {
+      summary: 'Write a note',
+      access: allow('resource.write'),
+      body: z.strictObject({ text: text(2000).meta({ example: 'Oil the hinges.' }) }),
+      status: 201,
+      returns: Note,
+    },
+    ({ body, caller }) =>
+      db.note.create({
+        data: { ...body, ownerId: caller.id, tenant: tenantOf(caller), createdAt: clock() },
+      }),
+  ),
+
+  get(
+    '/resource/:id',
+    { summary: 'Read a note', access: allOf(allow('resource.read'), ownNote(db)), returns: Note },
+    ({ note }) => note,
+  ),
+
+  del(
+    '/resource/:id',
+    { summary: 'Delete a note', access: allOf(allow('resource.write'), ownNote(db)) },
+    ({ note }) => db.note.deleteMany({ where: { id: note.id } }),
+  ),
+];

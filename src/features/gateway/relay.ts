@@ -1,0 +1,73 @@
+import { z } from 'zod';
+import { anyToken } from '../../core/http/access.js';
+import type { Route } from '../../core/http/route.js';
+import { Refusal } from '../../kit/errors.js';
+import { fetchWithin, type Answer } from '../../kit/fetch.js';
+import { requestIdOf } from '../../kit/guards/send-problem.js';
+import { parseAnswer } from '../../kit/json.js';
+import { isJsonObject, type JsonObject } from '../../kit/jwt/decode.js';
+
+const LIMITS = { timeoutMs: 5000, maxBytes: 2 * 1024 * 1024 };
+const RELAYED_HEADERS = ['Content-Type', 'WWW-Authenticate', 'Retry-After', 'Allow'];
+
+interface Call {
+  token: string;
+  requestId?: string;
+  method?: string;
+  body?: unknown;
+}
+
+export const upstreamFailed = (service: string, cause: unknown): Refusal =>
+  new Refusal('upstream_failed', `The ${service} service did not answer as it should. Try again.`, {
+    cause,
+  });
+
+export async function callService(
+  service: string,
+  url: string,
+  { token, requestId, method, body }: Call,
+): Promise<Answer & { body?: JsonObject }> {
+  try {
+    const headers = {
+      Authorization: `Bearer ${token}`,
+      'Content-Type': 'application/json',
+      ...(requestId && { 'X-Request-Id': requestId }),
+    };
+    const answer = await fetchWithin(LIMITS, url, { method, headers, body: JSON.stringify(body) });
+    if (answer.status === 204) return answer;
+    const parsed = parseAnswer(answer.text);
+    if (isJsonObject(parsed) && (answer.status < 300 || parsed.reason))
+      return { ...answer, body: parsed };
+    throw new Error(`It answered ${answer.status}, and not in our form`);
+  } catch (cause) {
+    throw upstreamFailed(service, cause);
+  }
+}
+
+/** The same route, answered by the resource service, which gets the client's token to judge. */
+export const relayed = (route: Route, baseUrl: string): Route => ({
+  ...route,
+  access: anyToken,
+  // Nothing is judged here but the token: the service has the rules, and the notes they are about.
+  query: undefined,
+  body: route.body && z.unknown(),
+  refuses: ['access_denied', 'validation_failed', 'not_found', 'upstream_failed'],
+  async handle({ req, res, body }) {
+    const path = route.path.replace(/:(\w+)/g, (_, name: string) =>
+      encodeURIComponent(String(req.params[name])),
+    );
+    // No escaping protects these: they would lead to another of the service's routes.
+    if (/\/\.\.?$/.test(path)) throw new Refusal('not_found', 'Nothing is at this path.');
+    const query = req.originalUrl.replace(/^[^?]*/, '');
+    const answer = await callService('resource', baseUrl + path + query, {
+      token: req.caller.token,
+      requestId: requestIdOf(res),
+      method: route.method.toUpperCase(),
+      body,
+    });
+    for (const name of RELAYED_HEADERS.filter((name) => answer.headers.has(name))) {
+      res.set(name, answer.headers.get(name) ?? '');
+    }
+    res.status(answer.status).send(answer.text);
+  },
+});

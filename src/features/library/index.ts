@@ -1,0 +1,10 @@
+import { defineFeature } from '../../core/index.js';
+import { libraryRoutes } from './routes.js';
+
+/** An example: role rules on ordinary data. */
+export const library = defineFeature({
+  name: 'library',
+  title: 'Library example',
+  isExample: true,
+  routes: libraryRoutes,
+});

@@ -1,0 +1,21 @@
+import { defineFeature, setting, type SettingsOf } from '../../core/index.js';
+import { createMetrics, type Metrics } from './metrics.js';
+
+const settings = { METRICS_TOKEN: setting.text.optional() };
+
+/** /metrics, for Prometheus. */
+export const metrics = defineFeature({
+  name: 'metrics',
+  title: 'Operations',
+  settings,
+  services: (services) => ({ metrics: createMetrics(services) }),
+  middleware: (services) => services.metrics.measure,
+  routes: (services) => [services.metrics.route],
+});
+
+declare module '../../core/index.js' {
+  interface Config extends SettingsOf<typeof settings> {}
+  interface Services {
+    metrics: Metrics;
+  }
+}

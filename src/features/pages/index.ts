@@ -1,0 +1,14 @@
+import { defineFeature } from '../../core/index.js';
+
+/** The pages under /ui: static files that call the public API, as a front end of your own would. */
+export const pages = defineFeature({
+  name: 'pages',
+  title: 'Pages',
+  ui: new URL('ui', import.meta.url),
+  mountPublic(router) {
+    // Relative, so that it also holds under a path prefix.
+    router.get('/ui', (req, res) =>
+      res.redirect(req.path.endsWith('/') ? 'account' : 'ui/account'),
+    );
+  },
+});

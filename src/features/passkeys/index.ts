@@ -1,0 +1,20 @@
+import { defineFeature } from '../../core/index.js';
+import { passkeyRoutes } from './routes.js';
+
+/** Signing in with a passkey (WebAuthn). */
+export const passkeys = defineFeature({
+  name: 'passkeys',
+  title: 'Passkeys',
+  routes: passkeyRoutes,
+  hooks: {
+    async signInMethods({ userId, tx }) {
+      const stored = await tx.passkey.findMany({ where: { userId } });
+      return stored.map(({ id }) => ({
+        id,
+        isEnoughAlone: true,
+        remove: () => tx.passkey.delete({ where: { id } }),
+      }));
+    },
+    countUnexported: async (_event, { db }) => ({ passkeys: await db.passkey.count() }),
+  },
+});

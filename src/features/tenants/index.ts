@@ -1,0 +1,36 @@
+import { defineFeature } from '../../core/index.js';
+import { requireOtherOwners } from './members.js';
+import { tenantRoutes } from './routes.js';
+import { requireMembership, TenantName } from './rules.js';
+import { tenantClaims } from './sessions.js';
+
+export { inTenant, memberOf, tenantRole } from './rules.js';
+
+/** Organisations with members. A session is for one of them, or for none. */
+export const tenants = defineFeature({
+  name: 'tenants',
+  title: 'Tenants',
+  routes: tenantRoutes,
+  loginFields: {
+    tenant: TenantName.optional().meta({
+      description: 'One that the user is a member of.',
+      example: '',
+    }),
+  },
+  reservedClaims: ['tenant', 'tenant_role'],
+  hooks: {
+    async loginStep({ user, request }, { db }) {
+      if (request.tenant) await requireMembership(db, request.tenant, user.id);
+    },
+    sessionFields: ({ request }) => ({ tenant: request.tenant }),
+    sessionClaims: ({ user, session }, services) => tenantClaims(services, user, session),
+    beforeDelete: ({ user, tx }) => requireOtherOwners(tx, user.id),
+    countUnexported: async (_event, { db }) => ({ memberships: await db.membership.count() }),
+  },
+});
+
+declare module '../../core/index.js' {
+  interface LoginOptions {
+    tenant?: string;
+  }
+}

@@ -1,0 +1,17 @@
+import { defineFeature, setting, type SettingsOf } from '../../core/index.js';
+import { tokenServiceRoutes } from './routes.js';
+
+const settings = { TOKEN_SERVICE_ENABLED: setting.toggle.optional() };
+
+/** An example: signs and verifies tokens with keys that you send. */
+export const tokenService = defineFeature({
+  name: 'token-service',
+  title: 'Token service example',
+  isExample: true,
+  settings,
+  routes: tokenServiceRoutes,
+});
+
+declare module '../../core/index.js' {
+  interface Config extends SettingsOf<typeof settings> {}
+}

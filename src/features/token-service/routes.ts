@@ -1,0 +1,109 @@
+// For trying tokens out with keys of your own. It never uses the server's.
+import { randomBytes, randomUUID } from 'node:crypto';
+import { z } from 'zod';
+import { get, post, type Route } from '../../core/http/route.js';
+import type { Services } from '../../core/services.js';
+import { invalidFields } from '../../kit/errors.js';
+import { isTooDeep, TOO_DEEP, tryParseJson } from '../../kit/json.js';
+import { ALGORITHMS, isAlgorithm, type Algorithm } from '../../kit/jwt/algorithms.js';
+import { decodeUnverified, MAX_TOKEN_BYTES } from '../../kit/jwt/decode.js';
+import { fits, importKey, KeyError, type Key } from '../../kit/jwt/keys.js';
+import { sign } from '../../kit/jwt/sign.js';
+import { createVerifier } from '../../kit/jwt/verify.js';
+
+const EXAMPLE_SECRET = 'an example secret that protects nothing';
+
+const Claims = z.record(z.string(), z.unknown(), 'This must be a JSON object.');
+
+/** In a form, the claims are JSON in a text field. */
+const SentClaims = z.preprocess(
+  (value) => (typeof value === 'string' ? (tryParseJson(value) ?? null) : value),
+  Claims.refine((claims) => !isTooDeep(claims), `This is ${TOO_DEEP}.`),
+);
+
+const keyFields = {
+  symkey: z.string().optional().meta({ description: 'A secret.', example: EXAMPLE_SECRET }),
+  asymkey: z.string().optional().meta({ description: 'A PEM, as a file or a field.', example: '' }),
+  algorithm: z.enum(ALGORITHMS).optional(),
+};
+
+interface KeyFields {
+  symkey?: string;
+  asymkey?: string;
+  algorithm?: Algorithm;
+}
+
+/** Runs `use` on the one key that was sent, and blames that field for what is wrong with it. */
+function withKey<T>({ symkey, asymkey, algorithm }: KeyFields, use: (key: Key) => T): T {
+  const path = asymkey === undefined ? 'symkey' : 'asymkey';
+  try {
+    if ((symkey === undefined) === (asymkey === undefined))
+      throw new KeyError('Give symkey or asymkey');
+    const key = importKey(symkey ?? asymkey ?? '', { algorithm });
+    if ((key.verifyWith.type === 'secret') === (path === 'symkey')) return use(key);
+    throw new KeyError('A secret goes in symkey, and a PEM in asymkey');
+  } catch (error) {
+    throw error instanceof KeyError
+      ? invalidFields([{ path, message: `${error.message}.` }])
+      : error;
+  }
+}
+
+export function tokenServiceRoutes({ config, clock }: Services): Route[] {
+  if (!(config.TOKEN_SERVICE_ENABLED ?? !config.isProduction)) return [];
+  const limit = { burst: 120, perMinute: 120, bucket: 'token-service' };
+
+  return [
+    get(
+      '/token-service/key',
+      { summary: 'Make a secret', access: 'public', limit, returns: z.string() },
+      () => randomBytes(48).toString('base64url'),
+    ),
+
+    post(
+      '/token-service/token',
+      {
+        summary: 'Sign claims',
+        description: 'Adds `iss`, `iat`, `exp` and `jti` where they are missing.',
+        access: 'public',
+        limit,
+        accepts: ['json', 'multipart'],
+        body: z
+          .strictObject({ claims: SentClaims, ...keyFields })
+          .meta({ example: { claims: { sub: 'bob' }, symkey: EXAMPLE_SECRET } }),
+        returns: z.string(),
+      },
+      ({ body }) => {
+        const claims = { iss: config.JWT_ISSUER[0], jti: randomUUID(), ...body.claims };
+        return withKey(body, (key) =>
+          sign(claims, key, { ttlSeconds: config.ACCESS_TOKEN_TTL, clock }),
+        );
+      },
+    ),
+
+    post(
+      '/token-service/verify',
+      {
+        summary: "Check a token's signature and times",
+        access: 'public',
+        limit,
+        accepts: ['json', 'multipart'],
+        body: z.strictObject({ token: z.string().trim().max(MAX_TOKEN_BYTES), ...keyFields }).meta({
+          example: { token: 'the answer of /token-service/token', symkey: EXAMPLE_SECRET },
+        }),
+        returns: Claims,
+        refuses: ['jwt_wrong_signature'],
+      },
+      async ({ body }) => {
+        // A real verifier never lets the token choose. Here it may, among those of the key's kind.
+        const { alg } = decodeUnverified(body.token).header;
+        const asSigned = (key: Key) =>
+          !body.algorithm && isAlgorithm(alg) && fits(key.verifyWith, alg)
+            ? importKey(key.verifyWith, { algorithm: alg })
+            : key;
+        const verify = createVerifier({ keys: withKey(body, asSigned), ignoreType: true, clock });
+        return (await verify(body.token)).claims;
+      },
+    ),
+  ];
+}

@@ -1,0 +1,84 @@
+import { PASSWORD } from '../../../../test/support/app.js';
+import { openPages } from '../../../../test/support/pages.js';
+import { codeOf, enableTotp } from './support.js';
+
+/** Turns the factor on, and returns the recovery codes and a source of unused codes. */
+async function turnOn({ app, page, press, confirm, answer, see }, atEachStep = () => {}) {
+  await press('Turn on');
+  await confirm('Continue');
+  const secret = (await page.locator('dialog code').innerText()).replaceAll(' ', '');
+  const nextCode = () => codeOf(secret, app.clock.advance(30));
+  await atEachStep();
+  await answer('Confirm', { Code: nextCode() });
+  await see('Save your recovery codes');
+  const recoveryCodes = await page.getByRole('listitem').allInnerTexts();
+  await atEachStep();
+  await answer('I have saved them');
+  await see('The second factor is on');
+  return { nextCode, recoveryCodes };
+}
+
+test('a user turns on TOTP, logs in with a code and a recovery code, and turns it off', async () => {
+  const ada = await openPages();
+  const user = await ada.app.signUp();
+  await ada.logIn(user);
+  const { nextCode, recoveryCodes } = await turnOn(ada, ada.expectAccessible);
+
+  await ada.logOut();
+  await ada.sendPassword(user.email);
+  await ada.submit('Verify', { Code: '000000' });
+  expect(await ada.errorOf('Code')).not.toBe('');
+  await ada.expectAccessible();
+  await ada.submit('Verify', { Code: nextCode() });
+  await ada.arriveAt('account');
+
+  await ada.logOut();
+  await ada.sendPassword(user.email);
+  await ada.submit('Verify', { Code: recoveryCodes[0] });
+  await ada.see(`Recovery codes left: ${recoveryCodes.length - 1}`);
+
+  await ada.press('Turn off');
+  await ada.confirm('Turn off', { Code: nextCode() });
+  await ada.see('The second factor is off');
+});
+
+test('a second step that waited too long starts over, and an admin removes the factor', async () => {
+  const ada = await openPages();
+  const { app, page, ui } = ada;
+  const [user, admin] = [await app.signUp(), await app.signUpAdmin()];
+  await ada.logIn(user);
+  const { nextCode } = await turnOn(ada);
+  await ada.logOut();
+
+  await ada.sendPassword(user.email);
+  await ada.see('from your authenticator app');
+  app.clock.advance(3600);
+  await ada.submit('Verify', { Code: nextCode() });
+  await ada.see('This login has expired');
+
+  await ada.logIn(admin);
+  await page.goto(`${ui}/admin`);
+  await ada.press(`Remove factor: ${user.email}`);
+  await ada.answer('Remove');
+  await ada.see('has no second factor now');
+  expect(await page.locator('tbody tr').first().innerText()).toContain(
+    `${admin.email}\t${user.email}`,
+  );
+  await app.logIn(user.email);
+});
+
+test('a login that began elsewhere, as at a provider, takes its second step from the fragment', async () => {
+  const ada = await openPages();
+  const user = await ada.app.signUp();
+  const { next } = await enableTotp(ada.app, user);
+  const { body } = await ada.app.post('/auth/login', {
+    email: user.email,
+    password: PASSWORD,
+    useCookie: true,
+  });
+
+  await ada.page.goto(`${ada.ui}/login#mfaToken=${body.mfaToken}`);
+  expect(await ada.page.evaluate('location.hash')).toBe('');
+  await ada.submit('Verify', { Code: next() });
+  await ada.see(user.email);
+});

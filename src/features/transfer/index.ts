@@ -1,0 +1,9 @@
+import { defineFeature } from '../../core/index.js';
+import { addTransferCommands } from './commands.js';
+
+/** `user import` and `user export`. */
+export const transfer = defineFeature({
+  name: 'transfer',
+  title: 'Import and export',
+  commands: addTransferCommands,
+});

@@ -1,0 +1,227 @@
+import bcrypt from 'bcrypt';
+import { parse } from 'csv-parse/sync';
+import fc from 'fast-check';
+import iconv from 'iconv-lite';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { exportUsers } from '../export.js';
+import { formatOf } from '../formats.js';
+import { importUsers } from '../import.js';
+import { decodeText } from '../../../core/platform/text.js';
+import { PASSWORD, refused, startApp } from '../../../../test/support/app.js';
+import { scratchFolder } from '../../../../test/support/scratch.js';
+
+const HASH = bcrypt.hashSync(PASSWORD, 4);
+const UUID_7 = /^\w{8}-\w{4}-7\w{3}-[89ab]\w{3}-\w{12}$/;
+
+let app;
+beforeEach(async () => (app = await startApp()));
+
+const load = (type, content, onProgress = () => {}) =>
+  importUsers(app.services, formatOf(`a.${type}`), decodeText(Buffer.from(content)), {
+    onProgress,
+  });
+const complaints = (...file) =>
+  load(...file).catch(({ message }) => message.split('\n  ').slice(1));
+const logIn = (username, password) => app.post('/auth/login', { username, password });
+const stored = () => app.db.user.findMany({ orderBy: { id: 'asc' } });
+
+async function save(type, { allowLoss = false, ...changes } = {}) {
+  const path = join(scratchFolder(), `users.${type}`);
+  await exportUsers({ ...app.services, ...changes }, formatOf(path), path, allowLoss);
+  return readFileSync(path);
+}
+
+test.each([
+  ['json', '[\nUSER\n]'],
+  ['jsonl', '\nUSER'],
+])('a user who is nested too deep in a %s file is named by line', async (type, file) => {
+  const user = `{"username":"ada","name":${'['.repeat(40_000)}${']'.repeat(40_000)}}`;
+  expect(await complaints(type, file.replace('USER', user))).toEqual([
+    expect.stringMatching(/\b2\b.*nested deeper than the limit of 100 levels/),
+  ]);
+});
+
+test.each(['$2a$', '$2b$', '$2y$', '{bcrypt}$2a$'])(
+  'a %s hash logs in, and is replaced',
+  async (kind) => {
+    await load('csv', `username,passwordHash\nada,${HASH.replace('$2b$', () => kind)}`);
+    expect(await stored()).toMatchObject([
+      { id: expect.stringMatching(UUID_7), createdAt: app.clock() },
+    ]);
+    await logIn('ada', 'another password').expect(refused(401, 'invalid_credentials'));
+    await logIn('ada', PASSWORD).expect(200);
+    expect((await stored())[0].passwordHash).toMatch(/^\$2b\$/);
+    await logIn('ada', PASSWORD).expect(200);
+  },
+);
+
+test('an old password counts as typed, and cut at 72 bytes until the first login', async () => {
+  const [short, long] = ['e\u0301', `a${'é'.repeat(40)}`];
+  const oldHash = (typed) => bcrypt.hashSync(Buffer.from(typed).subarray(0, 72), 4);
+  await load('csv', `username,passwordHash\nada,${oldHash(short)}\nbob,${oldHash(long)}`);
+  await logIn('ada', short).expect(200);
+  await logIn('ada', 'é').expect(200);
+  await logIn('bob', `${long}x`).expect(200);
+  await logIn('bob', `${long}y`).expect(refused(401, 'invalid_credentials'));
+});
+
+const CLEAN = `id,email,name,role,passwordHash\n1,a@b.org,Zoë €,ADMIN,${HASH}\n2,c@d.org,,USER,\n`;
+const FORMS = {
+  'a byte order mark': `\ufeff${CLEAN}`,
+  'UTF-16': iconv.encode(CLEAN, 'utf16-le', { addBOM: true }),
+  'big-endian UTF-16 with no mark': iconv.encode(CLEAN, 'utf16-be'),
+  'Windows-1252': iconv.encode(CLEAN, 'windows-1252'),
+  CRLF: CLEAN.replaceAll('\n', '\r\n'),
+  semicolons: CLEAN.replaceAll(',', ';'),
+  tabs: CLEAN.replaceAll(',', '\t'),
+  'empty rows': CLEAN.replaceAll('\n', '\n\n,,,,\n'),
+  'a title': `Our "users", by email\nEmail\n\n${CLEAN}`,
+  'other spellings': CLEAN.replace('passwordHash', ' Password_HASH').replace('ADMIN', 'role_admin'),
+  NULL: CLEAN.replace(',,', ',NULL,'),
+};
+
+test.each(Object.keys(FORMS))('a file with %s gives the users of a clean one', async (form) => {
+  await load('csv', CLEAN);
+  const clean = await stored();
+  expect(clean).toMatchObject([{ name: 'Zoë €', role: 'ADMIN' }, { passwordHash: null }]);
+  await app.db.user.deleteMany();
+  await load('csv', FORMS[form]);
+  expect(await stored()).toEqual(clean);
+});
+
+test('every bad row is named by line and cause, and nothing is imported or overwritten', async () => {
+  await app.signUp({ email: 'taken@b.org' });
+  const before = await stored();
+  const rows = [
+    ['A title'],
+    ['email,name,role,passwordHash,createdAt,id'],
+    ['a@b.org,"On two\r\nlines"'],
+    ['nobody', 'line 5: email: This is not an e-mail'],
+    ['A@b.org', 'line 6: email: The same as in line 3'],
+    ['Taken@b.org,Eve,ADMIN', 'line 7: email: A stored user'],
+    ['c@b.org,,KING', 'line 8: role:'],
+    ['d@b.org,,,secret', 'line 9: passwordHash:'],
+    ['e@b.org,,,,01/02/2020', 'line 10: createdAt:'],
+    ['f@b.org,,,,,12.0', 'line 11: id: Write a whole number'],
+    [`g@b.org,,,,,${before[0].id}`, 'line 12: id: A stored user'],
+    ['h@b.org,,,,,,more', 'line 13: The row has more cells'],
+    [',Nameless', 'line 14: email: Give an e-mail or a username'],
+    ['i@b.org,"Open\r\nj@b.org,"Swallowed"', 'line 15: A quote opens'],
+    ['k@b.org,"Open', 'line 17: A quote opens'],
+  ];
+  expect(await complaints('csv', rows.map(([row]) => row).join('\r\n'))).toEqual(
+    rows.flatMap(([, cause]) => (cause ? expect.stringContaining(cause) : [])),
+  );
+  expect(await stored()).toEqual(before);
+});
+
+test.each([
+  [
+    'json',
+    '[\n{"username":"a],{"},\n{\n"username":"@"},\n7]',
+    ['line 3: username', 'line 5: This'],
+  ],
+  ['json', '[\n{"username":"a"},\n{"user', ['line 3: The array is not closed']],
+  ['json', '{"users":[]}', ['line 1: The file must be a JSON array']],
+  ['jsonl', '{"username":"a"}\n\n{"username"', ['line 3: This is not a JSON object']],
+  ['csv', '', ['line 1: No header']],
+  ['csv', 'username,userPassword\na,secret', ['line 2: userPassword: If this is a bcrypt hash']],
+  ['csv', `username,pw\na,${HASH}`, ['line 2: pw: If this is a bcrypt hash']],
+])('the %s file %j is refused', async (type, text, causes) => {
+  expect(await complaints(type, text)).toEqual(
+    causes.map((cause) => expect.stringContaining(cause)),
+  );
+  expect(await stored()).toEqual([]);
+});
+
+test('someone who registers between the check and the write undoes the whole import', async () => {
+  const logins = Array.from({ length: 1000 }, (_, i) => `user${i}`);
+  const now = app.clock();
+  const data = { username: 'user999', role: 'USER', createdAt: now, updatedAt: now };
+  const register = (step, done) =>
+    step === 'Checking' && done === 1000 && app.db.user.createMany({ data }).then();
+  await expect(load('csv', `username\n${logins.join('\n')}`, register)).rejects.toThrow(
+    /taken meanwhile/,
+  );
+  expect(await app.db.user.count()).toBe(1);
+});
+
+describe.each(['csv', 'json', 'jsonl'])('an export as %s', (type) => {
+  async function moveOutAndIn() {
+    const file = await save(type);
+    await app.db.user.deleteMany();
+    await load(type, file);
+  }
+
+  test('keeps plain, pre-hashed and absent passwords', async () => {
+    const long = PASSWORD.repeat(4);
+    await app.signUp({ username: 'plain' });
+    await app.signUp({ username: 'long', password: long });
+    await load('csv', 'username\nnone');
+    await moveOutAndIn();
+    await logIn('long', `${long}x`).expect(refused(401, 'invalid_credentials'));
+    await logIn('none', PASSWORD).expect(refused(401, 'invalid_credentials'));
+    await logIn('long', long).expect(200);
+    await logIn('plain', PASSWORD).expect(200);
+  });
+
+  test('imports again as the same users', async () => {
+    const unit = fc.constantFrom(...`a'"=+-@,;|\\{]é😀 \t\r\n\u2028`, 'NULL', '\\N', 'email');
+    const user = fc.record({
+      name: fc.string({ unit, maxLength: 6 }),
+      role: fc.constantFrom('USER', 'ADMIN'),
+      passwordHash: fc.constantFrom(null, HASH, `{hmac-sha256}${HASH}`),
+      emailVerified: fc.boolean(),
+      disabled: fc.boolean(),
+      createdAt: fc.nat().map((n) => new Date(n * 1001)),
+    });
+    // More than one batch of the import, and of the export.
+    const users = fc.sample(user, { seed: 8, numRuns: 2100 });
+    const logins = (i) => (i % 2 ? { email: `+${i}@b.org` } : { username: `'=${i}` });
+    await load('json', JSON.stringify(users.map((user, i) => ({ ...user, ...logins(i) }))));
+    const before = await stored();
+    await moveOutAndIn();
+    expect(await stored()).toEqual(before);
+  });
+});
+
+test.each([',', ';', '\t'])(
+  'no cell is a formula to a spreadsheet that splits at %j',
+  async (delimiter) => {
+    const names = ['=1+1', '+1', '-1', '@SUM(1)', 'a;=1+1', 'a\t=1+1', 'a\n=1+1', 'a;"=1', 'a,=1'];
+    await load('json', JSON.stringify(names.map((name, i) => ({ name, username: `=${i}` }))));
+    const cells = parse(await save('csv'), {
+      delimiter,
+      relax_quotes: true,
+      relax_column_count: true,
+    });
+    expect(cells.flat().filter((cell) => /^[\s"]*[=+\-@]/.test(cell))).toEqual([]);
+  },
+);
+
+test('an export that would leave something behind needs --allow-loss', async () => {
+  const attachments = [{ name: 'passkeys', countUnexported: async () => 2 }];
+  await expect(save('json', { attachments })).rejects.toThrow(/passkeys \(2\).*--allow-loss/);
+  expect(JSON.parse(await save('json', { attachments, allowLoss: true }))).toEqual([]);
+});
+
+describe('spellings of one address', () => {
+  const [unicode, ascii] = ['jo@bücher.example', 'jo@xn--bcher-kva.example'];
+
+  test('are a repeat in a file, and taken by a stored user', async () => {
+    expect(await complaints('csv', `email\n${unicode}\n${ascii}`)).toEqual([
+      'line 3: email: The same as in line 2.',
+    ]);
+    await load('csv', 'email\nｊｏ＠bücher。example');
+    expect(await stored()).toMatchObject([{ email: unicode }]);
+    expect(await complaints('csv', `id,email\n1,${ascii}`)).toEqual([
+      'line 2: email: A stored user has this already.',
+    ]);
+  });
+
+  test('stay two accounts where each has its id', async () => {
+    await load('csv', `id,email\n1,${unicode}\n2,${ascii}`);
+    expect(await stored()).toMatchObject([{ email: unicode }, { email: ascii }]);
+  });
+});

@@ -1,0 +1,77 @@
+import { setImmediate as otherWork } from 'node:timers/promises';
+import { addSeconds, systemClock, type Clock } from '../clock.js';
+import { keepFresh } from '../fresh.js';
+import { readOn, type BlacklistStore, type Bookmark } from './blacklist-feed.js';
+import type { Caller } from './caller.js';
+import { isCutOff, parseCutOff, subjectsOf, type CutOff } from './cut-off.js';
+import type { Invalidation, Invalidator } from './invalidator.js';
+
+const MAX_LAG_MS = 800;
+const FORGET_EVERY_MS = 5 * 60_000;
+
+export interface BlacklistOptions {
+  /** The verifier's: a token outlives its `exp` by this much. */
+  leewaySeconds?: number;
+  clock?: Clock;
+}
+
+/** Stores its entries, and answers from a copy in memory that follows the store within a second. */
+export function blacklist(store: BlacklistStore, options: BlacklistOptions = {}): Invalidator {
+  const { leewaySeconds = 0, clock = systemClock } = options;
+  // Whole minutes, rounded up, are small integers, which a Map holds without boxing them.
+  const expiryMinutes = new Map<string, number>();
+  const minuteOf = (date: Date) => Math.ceil(date.getTime() / 60_000);
+  const latestCutOffs = new Map<string, CutOff & { expiryMinute: number }>();
+  let bookmarks: Bookmark[] = [];
+  let forgotAtMs = 0;
+
+  function remember({ name, expiresAt }: Invalidation): void {
+    const expiryMinute = minuteOf(expiresAt);
+    const cutOff = parseCutOff(name);
+    if (!cutOff) expiryMinutes.set(name, Math.max(expiryMinute, expiryMinutes.get(name) ?? 0));
+    else {
+      const known = latestCutOffs.get(cutOff.subject);
+      latestCutOffs.set(cutOff.subject, {
+        ...(known && known.at > cutOff.at ? known : cutOff),
+        expiryMinute: Math.max(expiryMinute, known?.expiryMinute ?? 0),
+      });
+    }
+  }
+
+  function forgetExpired(now: Date): void {
+    forgotAtMs = now.getTime();
+    const oldest = minuteOf(addSeconds(now, -leewaySeconds));
+    expiryMinutes.forEach((minute, name) => minute < oldest && expiryMinutes.delete(name));
+    for (const { subject, expiryMinute } of latestCutOffs.values())
+      if (expiryMinute < oldest) latestCutOffs.delete(subject);
+  }
+
+  const hasCutOff = (caller: Caller): boolean =>
+    latestCutOffs.size > 0 &&
+    subjectsOf(caller).some((subject) => isCutOff(caller, latestCutOffs.get(subject)));
+
+  async function catchUp(): Promise<void> {
+    for (;;) {
+      const page = await readOn(store, bookmarks);
+      page.entries.forEach(remember);
+      bookmarks = page.bookmarks;
+      if (page.entries.length === 0) break;
+      // SQLite answers on the event loop, where a long list would keep every request waiting.
+      await otherWork();
+    }
+    if (clock().getTime() - forgotAtMs > FORGET_EVERY_MS) forgetExpired(clock());
+  }
+
+  const untilFresh = keepFresh(catchUp, MAX_LAG_MS, clock);
+
+  return {
+    isInvalidated(names, caller) {
+      const look = () => names.some((name) => expiryMinutes.has(name)) || hasCutOff(caller);
+      return untilFresh()?.then(look) ?? look();
+    },
+    async invalidate(entries) {
+      await store.add(entries);
+      entries.forEach(remember);
+    },
+  };
+}

@@ -1,0 +1,48 @@
+import { createHash } from 'node:crypto';
+import { Refusal } from '../errors.js';
+import type { JsonObject } from '../jwt/decode.js';
+import type { Caller } from './caller.js';
+
+export interface Invalidation {
+  /** `sid:…`, `client_id:…`, `jti:…`, `sha256:…` or a cut-off's `before:…`. Never a token's text. */
+  name: string;
+  /** When the last token that it covers expires. Keep it until then, plus the leeway. */
+  expiresAt: Date;
+}
+
+/** Ends tokens before they expire. */
+export interface Invalidator {
+  /** Whether any of a token's names was invalidated. Throw if you cannot know: that is a 503. */
+  isInvalidated(names: readonly string[], caller: Caller): boolean | Promise<boolean>;
+  invalidate(entries: readonly Invalidation[]): void | Promise<void>;
+  /** Hears of each access token before its holder gets it. */
+  onIssued?(claims: JsonObject): void | Promise<void>;
+}
+
+/** Services nothing: a token lives until it expires. */
+export const noop: Invalidator = { isInvalidated: () => false, invalidate: () => {} };
+
+/** The names that a token can be invalidated under. The first is the one that a logout ends. */
+export function namesOf({ claims, token, foreign }: Caller): [string, ...string[]] {
+  // Another issuer's ids may be the same as ours, or as a third one's.
+  const issuer = foreign ? `${String(claims.iss)}#` : '';
+  const { sid, jti, client_id } = claims;
+  const byJti = jti === undefined ? undefined : `jti:${issuer}${String(jti)}`;
+  const names: [string, ...string[]] = [
+    sid === undefined ? (byJti ?? hashOf(token)) : `sid:${issuer}${String(sid)}`,
+  ];
+  if (sid !== undefined && byJti) names.push(byJti);
+  if (client_id !== undefined) names.push(`client_id:${issuer}${String(client_id)}`);
+  return names;
+}
+
+/** Of the signed part only: one ECDSA signature can be turned into another. */
+function hashOf(token: string): string {
+  const signed = token.slice(0, token.lastIndexOf('.'));
+  return `sha256:${createHash('sha256').update(signed).digest('base64url')}`;
+}
+
+export const invalidatorIsDown = (cause: unknown): Refusal =>
+  new Refusal('service_unavailable', 'The record of logouts is out of reach. Try again.', {
+    cause,
+  });

@@ -1,0 +1,140 @@
+import { isDeepStrictEqual, types } from 'node:util';
+import { fromSeconds, toSeconds } from '../clock.js';
+import { Refusal, type Reason } from '../errors.js';
+import { splitList } from '../list.js';
+import type { JsonObject } from './decode.js';
+import type { ClaimRule, ParsedRules, SignedToken } from './rules.js';
+
+const MIN_IAT_LEEWAY_SECONDS = 60;
+const ACCESS_TOKEN_TYPES = ['JWT', 'at+jwt'];
+
+const refuse = (reason: Reason, claim: string, detail: string): Refusal =>
+  new Refusal(reason, detail, { members: { claim } });
+
+export const invalidClaim = (claim: string, problem: string): Refusal =>
+  refuse('jwt_invalid_claim', claim, `The token's "${claim}" ${problem}.`);
+
+const iso = (seconds: number): string => fromSeconds(seconds).toISOString().replace('.000', '');
+
+function timeOf(claims: JsonObject, name: string): number {
+  const value = claims[name];
+  if (typeof value === 'number' && Number.isFinite(value)) return value;
+  throw invalidClaim(name, 'must be present, as a number of seconds since 1970');
+}
+
+export function stringOf(claims: JsonObject, name: string): string {
+  const value = claims[name];
+  if (typeof value === 'string' && value) return value;
+  throw invalidClaim(name, 'must be present, as a string');
+}
+
+function requireReached(claims: JsonObject, name: string, latest: number): void {
+  if (claims[name] === undefined) return;
+  const time = timeOf(claims, name);
+  if (time <= latest) return;
+  const detail = `The token is not valid before ${iso(time)}. Wait, or compare the clocks.`;
+  throw refuse('jwt_not_yet_valid', name, detail);
+}
+
+/** Returns `exp`. A token without one is refused on purpose: it could never be forgotten. */
+export function checkTimes(claims: JsonObject, rules: ParsedRules, date: Date): number {
+  const now = date.getTime() / 1000;
+  const leeway = rules.leewaySeconds;
+  const all = leeway.all ?? 0;
+
+  const exp = timeOf(claims, 'exp');
+  if (now >= exp + (leeway.exp ?? all)) {
+    const detail = `The token expired at ${iso(exp)}. Refresh it or log in again.`;
+    throw refuse('jwt_expired', 'exp', detail);
+  }
+
+  requireReached(claims, 'nbf', now + (leeway.nbf ?? all));
+  if (!rules.ignoreIssuedAt)
+    requireReached(claims, 'iat', now + (leeway.iat ?? Math.max(all, MIN_IAT_LEEWAY_SECONDS)));
+
+  const { maxAgeSeconds } = rules;
+  if (maxAgeSeconds && now > timeOf(claims, 'iat') + maxAgeSeconds + (leeway.iat ?? all)) {
+    throw refuse(
+      'jwt_expired',
+      'iat',
+      `The token is older than ${maxAgeSeconds} s. Get a new one.`,
+    );
+  }
+  return exp;
+}
+
+/** Checks everything that does not change with time. */
+export function checkClaims(token: SignedToken, rules: ParsedRules): void {
+  const { claims } = token;
+  if (!rules.ignoreType) checkType(token.header.typ, rules.type);
+  if (rules.issuer && !rules.issuer.includes(stringOf(claims, 'iss'))) {
+    throw refuse(
+      'jwt_wrong_issuer',
+      'iss',
+      `The token must come from ${rules.issuer.join(' or ')}.`,
+    );
+  }
+  if (rules.audience) checkAudience(token, rules.audience);
+  if (rules.subject) requireOneOf(claims, 'sub', rules.subject);
+  if (rules.jwtId) requireOneOf(claims, 'jti', rules.jwtId);
+  for (const [name, rule] of Object.entries(rules.claims)) {
+    const value = Object.hasOwn(claims, name) ? claims[name] : undefined;
+    if (holds(rule, value, token)) continue;
+    throw invalidClaim(name, value === undefined ? 'is missing' : 'is not accepted here');
+  }
+}
+
+function requireOneOf(claims: JsonObject, name: string, accepted: readonly string[]): void {
+  if (!accepted.includes(stringOf(claims, name))) throw invalidClaim(name, 'is not accepted here');
+}
+
+/** A media type: case and an `application/` in front make no difference (RFC 7515, 4.1.9). */
+function checkType(typ: unknown, accepted: readonly string[] | undefined): void {
+  if (!accepted && (typ === undefined || typ === 'JWT')) return;
+  const plain = (type: string) => type.toLowerCase().replace(/^application\//, '');
+  const types = accepted ?? ACCESS_TOKEN_TYPES;
+  if (typeof typ === 'string' && types.map(plain).includes(plain(typ))) return;
+  throw invalidClaim('typ', `header must be ${types.join(' or ')}`);
+}
+
+function checkAudience(token: SignedToken, rule: NonNullable<ParsedRules['audience']>): void {
+  const { aud } = token.claims;
+  if (token.audience.length !== (Array.isArray(aud) ? aud.length : 1)) {
+    throw invalidClaim('aud', 'must be present, as a string or an array of strings');
+  }
+  const patterns = rule.wildcards ? token.audience.flatMap(splitList) : [];
+  const isNamed = (audience: string) =>
+    token.audience.includes(audience) || patterns.some((pattern) => covers(pattern, audience));
+  if ('allOf' in rule ? rule.allOf.every(isNamed) : rule.anyOf.some(isNamed)) return;
+  const wanted = 'allOf' in rule ? rule.allOf.join(' and ') : rule.anyOf.join(' or ');
+  throw refuse('jwt_wrong_audience', 'aud', `The token must be meant for ${wanted}.`);
+}
+
+/** Only a whole last part can be wild, so neither `*` nor `infra*` covers anything. */
+const covers = (pattern: string, audience: string): boolean =>
+  pattern === audience ||
+  (/^[^*]+\.\*$/.test(pattern) && audience.startsWith(pattern.slice(0, -1)));
+
+/** Compared as JSON, so that an object's prototype makes no difference. */
+export const isSameJson = (a: unknown, b: unknown): boolean =>
+  a === b || (typeof a === 'object' && isDeepStrictEqual(structuredClone(a), structuredClone(b)));
+
+function holds(rule: ClaimRule, value: unknown, token: SignedToken): boolean {
+  // Only `true` passes: the promise of an async predicate would be truthy whatever it held.
+  if (typeof rule === 'function') return attempt(() => rule(value, token)) === true;
+  if ('present' in rule) return value !== undefined;
+  if ('equals' in rule) {
+    return isSameJson(value, types.isDate(rule.equals) ? toSeconds(rule.equals) : rule.equals);
+  }
+  const items: unknown[] = Array.isArray(value) ? value : [value];
+  return rule.includes.every((wanted) => items.some((item) => isSameJson(item, wanted)));
+}
+
+/** A predicate that trips over an unexpected value has not accepted it. */
+function attempt(predicate: () => unknown): unknown {
+  try {
+    return predicate();
+  } catch {
+    return false;
+  }
+}

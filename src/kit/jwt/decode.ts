@@ -1,0 +1,80 @@
+import { isUtf8 } from 'node:buffer';
+import { fromSeconds } from '../clock.js';
+import { Refusal } from '../errors.js';
+import { isTooDeep, TOO_DEEP, tryParseJson } from '../json.js';
+
+export const MAX_TOKEN_BYTES = 8192;
+
+export type JsonObject = Readonly<Record<string, unknown>>;
+
+export interface TokenParts {
+  header: JsonObject;
+  claims: JsonObject;
+  segments: { header: string; payload: string; signature: string };
+  /** `aud`, always as a list. */
+  audience: readonly string[];
+}
+
+/** What a token says about itself. Anyone can write any of it: decide nothing by it. */
+export interface UnverifiedToken extends TokenParts {
+  verified: false;
+  issuedAt?: Date;
+  notBefore?: Date;
+  expiresAt?: Date;
+}
+
+export const isJsonObject = (value: unknown): value is JsonObject =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+/** A claim that is one string or an array of them, as a list. */
+export function stringsOf(claim: unknown): string[] {
+  if (Array.isArray(claim)) return claim.filter((item) => typeof item === 'string');
+  return typeof claim === 'string' ? [claim] : [];
+}
+
+export const dateOf = (claim: unknown): Date | undefined =>
+  typeof claim === 'number' ? fromSeconds(claim) : undefined;
+
+function parseSegment(segment: string, name: string): JsonObject {
+  const bytes = Buffer.from(segment, 'base64url');
+  const value = tryParseJson(bytes.toString());
+  if (!isJsonObject(value) || !isUtf8(bytes))
+    throw new Refusal('jws_malformed', `The token's ${name} is not a JSON object.`);
+  if (isTooDeep(value)) throw new Refusal('jws_malformed', `The token's ${name} is ${TOO_DEEP}.`);
+  return value;
+}
+
+/** Most tokens have the same header as the `last` one, and then share it. */
+export function parseToken(token: string, last?: TokenParts): TokenParts {
+  if (token.length > MAX_TOKEN_BYTES) {
+    throw new Refusal('jws_malformed', 'The token is longer than the limit of 8 KB.');
+  }
+  const [, header, payload, signature] = /^([\w-]+)\.([\w-]+)\.([\w-]*)$/.exec(token) ?? [];
+  if (!header || !payload || signature === undefined) throw notAJws(token);
+
+  const claims = parseSegment(payload, 'payload');
+  return {
+    header: last?.segments.header === header ? last.header : parseSegment(header, 'header'),
+    claims,
+    segments: { header, payload, signature },
+    audience: stringsOf(claims.aud),
+  };
+}
+
+/** Reads a token without checking its signature or its claims. */
+export function decodeUnverified(token: string): UnverifiedToken {
+  const parts = parseToken(token);
+  const { iat, nbf, exp } = parts.claims;
+  return {
+    verified: false,
+    ...parts,
+    issuedAt: dateOf(iat),
+    notBefore: dateOf(nbf),
+    expiresAt: dateOf(exp),
+  };
+}
+
+const notAJws = (token: string): Refusal =>
+  /^[\w-]+(\.[\w-]*){4}$/.test(token)
+    ? new Refusal('jws_unsupported_by_application', 'The token is encrypted. Send a signed one.')
+    : new Refusal('jws_malformed', 'A token is three base64url parts joined by dots. This is not.');

@@ -17,7 +17,7 @@ const SIGN_IN =
  * The app, with a real OpenID provider named `example` beside it. Its sign-in page takes any
  * account: `ada` has the e-mail ada@example.com, verified unless the name ends in `unproven`.
  */
-export async function startWithProvider(settings) {
+export async function startWithProvider(settings, options) {
   const PORT = `${await freePort()}`;
   const PUBLIC_URL = `http://localhost:${PORT}`;
   const server = await startServer();
@@ -67,7 +67,7 @@ export async function startWithProvider(settings) {
     OIDC_EXAMPLE_CLIENT_ID: 'gatehouse',
     OIDC_EXAMPLE_CLIENT_SECRET: 'secret',
   };
-  return Object.assign(await startApp({ PORT, PUBLIC_URL, ...provider, ...settings }), {
+  return Object.assign(await startApp({ PORT, PUBLIC_URL, ...provider, ...settings }, options), {
     provider: server,
   });
 }

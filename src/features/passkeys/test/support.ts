@@ -61,14 +61,18 @@ export function newPasskey() {
 
 export async function addPasskey(app, user) {
   const passkey = newPasskey();
+  const origin = app.services.config.PUBLIC_URL;
   const { body: options } = await user
     .post('/auth/passkeys/options', { password: PASSWORD })
     .expect(200);
   const { body } = await user
-    .post('/auth/passkeys', { name: 'Laptop', credential: passkey.create(options) })
+    .post('/auth/passkeys', { name: 'Laptop', credential: passkey.create(options, origin) })
     .expect(201);
   const answer = async (how) => ({
-    credential: passkey.get((await app.post('/auth/passkeys/login/options')).body, how),
+    credential: passkey.get((await app.post('/auth/passkeys/login/options')).body, {
+      origin,
+      ...how,
+    }),
   });
   return { ...body, answer };
 }

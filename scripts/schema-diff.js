@@ -40,18 +40,19 @@ async function diff(adapter, from, files) {
   return exitCode === 0 ? '' : stdout;
 }
 
-/** The SQL that takes a fully migrated database to the schema, or '' if they agree. */
-export async function missingSqliteSql(files = readSchema()) {
-  const prismaSql = await sqliteDiff(files);
-  const additions = columnAdditions(prismaSql, migratedDatabase());
+/** The SQL that takes a database to the schema after the migrations and `nextSql`, or ''. */
+export async function missingSqliteSql(files = readSchema(), nextSql = '') {
+  const diffAfter = (sql) => sqliteDiff(files, nextSql + sql);
+  const prismaSql = await diffAfter('');
+  const additions = columnAdditions(prismaSql, migratedDatabase().exec(nextSql));
   if (additions.length === 0) return prismaSql;
 
   // Prisma says what is left to do once the columns are added. A table that it still rebuilds has
   // changed in another way too, and gets its new columns from that rebuild.
   const sqlOf = (steps) => steps.map(({ sql }) => sql).join('');
-  const stillRebuilt = rebuiltBy(await sqliteDiff(files, sqlOf(additions)));
+  const stillRebuilt = rebuiltBy(await diffAfter(sqlOf(additions)));
   const added = sqlOf(additions.filter(({ table }) => !stillRebuilt.includes(table)));
-  return added + (await sqliteDiff(files, added));
+  return added + (await diffAfter(added));
 }
 
 function sqliteDiff(files, nextSql) {
@@ -92,19 +93,65 @@ export async function missingPostgresqlSql(
 /** The tables and columns that this SQL would take from a fully migrated SQLite database. */
 export function lostBy(sql) {
   const db = migratedDatabase();
-  const names = db
-    .prepare(
-      `SELECT t.name, t.name || '.' || c.name FROM sqlite_schema t, pragma_table_info(t.name) c WHERE t.type = 'table'`,
-    )
-    .raw();
-  const before = names.all();
-  db.exec(sql);
-  const after = new Set(names.all().flat());
-  return [...new Set(before.flatMap((pair) => pair.find((name) => !after.has(name)) ?? []))];
+  const before = namesIn(db);
+  return missingFrom(namesIn(db.exec(sql)), before);
 }
 
-function migratedDatabase() {
-  const db = new Sqlite(':memory:');
-  for (const migration of readMigrations()) db.exec(migration.sql);
+export function migratedDatabase(migrations = readMigrations()) {
+  const db = new Sqlite(':memory:').exec('PRAGMA foreign_keys = OFF');
+  for (const migration of migrations) db.exec(migration.sql);
   return db;
+}
+
+/** Each table as `User`, and each column as `User.email`. */
+export const namesIn = (db) =>
+  new Set(
+    db
+      .prepare(
+        `SELECT t.name, t.name || '.' || c.name FROM sqlite_schema t, pragma_table_info(t.name) c
+         WHERE t.type = 'table' AND t.name != 'sqlite_sequence'`,
+      )
+      .raw()
+      .all()
+      .flat(),
+  );
+
+export async function namesInSchema(files = readSchema()) {
+  const sql = await diff(new ScratchDatabase({ url: ':memory:' }), { tag: 'empty' }, files);
+  return namesIn(new Sqlite(':memory:').exec(sql));
+}
+
+/** Which of `names` are not among the `present` ones. A missing table stands for its columns. */
+export const missingFrom = (present, names) =>
+  [...names].filter(
+    (name) => !present.has(name) && (!name.includes('.') || present.has(name.split('.')[0])),
+  );
+
+/** What the migrations make and the schema lacks, such as the tables of a removed feature. */
+export const findLeftovers = async (files = readSchema()) =>
+  missingFrom(await namesInSchema(files), namesIn(migratedDatabase()));
+
+/** The SQL that drops these tables and columns. */
+export function sqliteDrops(names) {
+  const indexesOn = migratedDatabase()
+    .prepare(
+      'SELECT i.name FROM pragma_index_list(?) i, pragma_index_info(i.name) c WHERE c.name = ?',
+    )
+    .pluck();
+  const drop = ([table, column]) =>
+    column
+      ? [
+          ...indexesOn.all(table, column).map((index) => `DROP INDEX IF EXISTS "${index}";\n`),
+          `ALTER TABLE "${table}" DROP COLUMN "${column}";\n`,
+        ]
+      : `DROP TABLE "${table}";\n`;
+  return names.flatMap((name) => drop(name.split('.'))).join('');
+}
+
+export function postgresqlDrops(names) {
+  const drop = ([table, column]) =>
+    column
+      ? `ALTER TABLE "${table}" DROP COLUMN IF EXISTS "${column}";\n`
+      : `DROP TABLE IF EXISTS "${table}" CASCADE;\n`;
+  return names.map((name) => drop(name.split('.'))).join('');
 }

@@ -1,39 +1,55 @@
 import Sqlite from 'better-sqlite3';
-import { listedOnlyBy, PARTS, presentParts } from '../../scripts/remove/parts.js';
 import { checksumOf, readMigrations } from '../../src/core/platform/migrations.js';
 import { launch, TSX } from '../support/process.js';
 
-// `npm run remove` leaves a part's tables until you choose to drop them, so that much may differ.
-const removed = PARTS.filter((part) => !presentParts().includes(part));
-const leftBehind = listedOnlyBy(removed, 'models');
-const withoutTheirDrops = (sql) =>
+// `npm run remove` leaves a feature's tables and columns until you choose to drop them.
+const withoutDropsOf = (leftovers, sql) =>
   sql
     .split(/^(?=-- )/m)
-    .filter((step) => !leftBehind.includes(/^-- Drop.*?TABLE "(\w+)"/s.exec(step)?.[1]))
+    .filter((step) => {
+      const [, table] = /(?:TABLE|INDEX) "([^"_]+)/.exec(step) ?? [];
+      const isLeftover = (column) => leftovers.includes(`${table}.${column}`);
+      if (step.startsWith('-- Drop'))
+        return !leftovers.includes(table) && !step.split('_').some(isLeftover);
+      const dropped = [...step.matchAll(/DROP COLUMN "(\w+)"/g)].map(([, column]) => column);
+      return dropped.filter(isLeftover).length !== step.trim().split('\n').length - 1;
+    })
     .join('');
 
 // Prisma's own engine judges: tables, columns, defaults, keys and indexes.
 test('the migrations of both databases give exactly the schema, and a change to it shows', async () => {
   const script = `
-    import { lostBy, missingPostgresqlSql, missingSqliteSql } from './scripts/schema-diff.js';
+    import * as diff from './scripts/schema-diff.js';
     import { readSchema } from './scripts/schema.js';
-    const renamed = (provider) =>
-      readSchema(provider).map((file) => ({ ...file, content: file.content.replace('userAgent', 'browser') }));
+    async function compare(from, to) {
+      const files = (provider) =>
+        readSchema(provider).map((file) => ({ ...file, content: file.content.replace(from, to) }));
+      const leftovers = await diff.findLeftovers(files());
+      const sqlite = await diff.missingSqliteSql(files(), diff.sqliteDrops(leftovers));
+      return { leftovers, sqlite, postgresql: await diff.missingPostgresqlSql(files('postgresql')) };
+    }
     console.log(JSON.stringify([
-      await missingSqliteSql(),
-      await missingPostgresqlSql(),
-      lostBy(await missingSqliteSql(renamed())),
-      await missingPostgresqlSql(renamed('postgresql')),
+      await compare('', ''),
+      await compare(/userAgent.*/, ''),
+      await compare('userAgent', 'browser'),
+      diff.lostBy('ALTER TABLE Session DROP userAgent; DROP TABLE Lock'),
     ]));`;
   const { stdout, stderr } = await launch(
     ['--import', TSX, '--input-type=module', '--eval', script],
     { cwd: '.' },
   ).exited;
   expect(stderr).toBe('');
-  const [sqlite, postgresql, lost, renaming] = JSON.parse(stdout);
-  expect([sqlite, postgresql].map(withoutTheirDrops)).toEqual(['', '']);
-  expect(lost.filter((name) => !leftBehind.includes(name))).toEqual(['Session.userAgent']);
-  expect(renaming).toContain('"browser" TEXT COLLATE "C"');
+  const [today, removed, renamed, lost] = JSON.parse(stdout);
+  for (const { leftovers, sqlite, postgresql } of [today, removed])
+    expect([sqlite, withoutDropsOf(leftovers, postgresql)]).toEqual(['', '']);
+  expect(renamed.leftovers.filter((name) => !today.leftovers.includes(name))).toEqual([
+    'Session.userAgent',
+  ]);
+  expect(renamed.sqlite).toContain('ADD COLUMN "browser" TEXT');
+  expect(withoutDropsOf(renamed.leftovers, renamed.postgresql)).toContain(
+    '"browser" TEXT COLLATE "C"',
+  );
+  expect(lost.sort()).toEqual(['Lock', 'Session.userAgent']);
 });
 
 const ADD_USER = `INSERT INTO User (id, role, createdAt, updatedAt) VALUES ('jo', 'USER', 0, 0)`;

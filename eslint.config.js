@@ -3,32 +3,47 @@ import { createTypeScriptImportResolver } from 'eslint-import-resolver-typescrip
 import { importX } from 'eslint-plugin-import-x';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
+import { existsSync, readdirSync } from 'node:fs';
 import ts from 'typescript-eslint';
+import { digestOf, filesIn } from './scripts/digest.js';
+import { noCycle } from './scripts/lint/no-cycle.js';
 
-// Imports point one way: each layer may use those after it, and the leaves.
-const LAYERS = ['commands', 'examples', 'features', 'http', 'guards', 'jwt'];
-const LEAVES = ['platform', 'config.ts', 'settings.ts', 'errors.ts', 'roles.ts'];
-const TOP = ['main.ts', 'index.ts', 'app.ts', 'background.ts', 'services.ts', 'identity.ts'];
+const TESTS = ['test/**', 'src/**/test/**'];
+const ONE_WAY = 'Imports point one way: app → features → core → kit.';
 
-const inSrc = (names) => names.map((name) => `./src/${name}`);
-const forbid = (target, from, message) => ({ target: inSrc(target), from: inSrc(from), message });
+const features = existsSync('src/features') ? readdirSync('src/features') : [];
 
+// The files in `target` may import nothing from `from`, but for what `except` lists.
 const zones = [
-  ...LAYERS.slice(1).map((layer, index) =>
-    forbid([layer], LAYERS.slice(0, index + 1), `Imports point one way: ${LAYERS.join(' → ')}.`),
-  ),
-  forbid(LEAVES, [...LAYERS, ...TOP], 'A leaf imports only other leaves.'),
-  forbid(['http', 'guards', 'jwt'], TOP, 'This layer is handed what it needs.'),
-  forbid(
-    ['guards', 'jwt'],
-    ['platform/database.ts', 'platform/generated', 'platform/sqlite.ts', 'config.ts'],
-    'Other services import this layer, without our database or settings.',
-  ),
+  { target: 'src/kit', from: 'src', except: ['kit'], message: ONE_WAY },
+  { target: 'src/core', from: 'src', except: ['core', 'kit'], message: ONE_WAY },
+  ...features.map((name) => ({
+    target: `src/features/${name}`,
+    from: 'src',
+    except: [`features/${name}`, 'core', 'kit'],
+    message: 'A feature imports only its own files, the core and the kit.',
+  })),
+  {
+    target: 'src/index.ts',
+    from: 'src/app',
+    except: ['features.ts'],
+    message: 'Of the app, the package has only the list of features.',
+  },
 ];
 
-const withoutPackages = (folder, group) => ({
-  files: [`src/${folder}/**`],
-  rules: { 'no-restricted-imports': ['error', { patterns: [{ group }] }] },
+function withoutPackages(folder, group) {
+  const message = 'Other services use this part of the kit, and do not have that package.';
+  return {
+    files: [`${folder}/**`],
+    ignores: TESTS,
+    rules: { 'no-restricted-imports': ['error', { patterns: [{ group, message }] }] },
+  };
+}
+
+const SERVER_ONLY = ['@prisma/*', 'prisma', 'better-sqlite3', 'pg', 'bcrypt', 'dotenv'];
+
+const unusedVariables = (options) => ({
+  '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true, ...options }],
 });
 
 export default defineConfig(
@@ -39,34 +54,47 @@ export default defineConfig(
     languageOptions: { globals: globals.node },
     rules: {
       eqeqeq: 'error',
-      '@typescript-eslint/no-unused-vars': [
-        'error',
-        { argsIgnorePattern: '^_', ignoreRestSiblings: true },
-      ],
+      ...unusedVariables({ argsIgnorePattern: '^_' }),
+      // An empty interface is there for others to merge their members into.
+      '@typescript-eslint/no-empty-object-type': ['error', { allowInterfaces: 'always' }],
     },
   },
-  { files: ['test/**'], languageOptions: { globals: globals.jest } },
+  { files: TESTS, languageOptions: { globals: globals.jest } },
   { files: ['src/**/*.js'], languageOptions: { globals: globals.browser } },
+  // The owner's files start out with arguments that wait to be used.
+  { files: ['src/app/**'], rules: unusedVariables({ args: 'none' }) },
+
+  {
+    files: ['src/**/*.{ts,js}'],
+    ignores: TESTS,
+    plugins: { 'import-x': importX, local: { rules: { 'no-cycle': noCycle } } },
+    settings: {
+      'import-x/resolver-next': [createTypeScriptImportResolver()],
+      // The rules below look into other files. ESLint's cache notices only a change of the file
+      // itself or of its settings, so this makes every change to the source one of the settings.
+      digest: digestOf([
+        ...filesIn('src', /\.[jt]s$/),
+        ...['package-lock.json', 'tsconfig.json', 'scripts/lint/no-cycle.js'],
+      ]),
+    },
+    rules: { 'local/no-cycle': 'error', 'import-x/no-restricted-paths': ['error', { zones }] },
+  },
   {
     files: ['src/**/*.ts'],
+    ignores: TESTS,
     languageOptions: { parserOptions: { projectService: true } },
-    plugins: { 'import-x': importX },
-    settings: {
-      'import-x/extensions': ['.ts'],
-      'import-x/resolver-next': [createTypeScriptImportResolver()],
-    },
     rules: {
-      'import-x/no-cycle': ['error', { ignoreExternal: true }],
-      'import-x/no-restricted-paths': ['error', { zones }],
+      // The zones would not see a type that is written as import('./x.js').X.
+      '@typescript-eslint/consistent-type-imports': 'error',
       '@typescript-eslint/no-floating-promises': 'error',
       '@typescript-eslint/no-misused-promises': ['error', { checksVoidReturn: false }],
       'no-restricted-properties': [
         'error',
-        { object: 'process', property: 'env', message: 'Add a setting to settings.ts.' },
+        { object: 'process', property: 'env', message: 'Declare a setting, and read `config`.' },
       ],
     },
   },
   { files: ['src/core/config/config.ts'], rules: { 'no-restricted-properties': 'off' } },
-  withoutPackages('guards', ['@prisma/*', 'bcrypt', 'better-sqlite3']),
-  withoutPackages('jwt', ['@prisma/*', 'bcrypt', 'better-sqlite3', 'express']),
+  withoutPackages('src/kit', SERVER_ONLY),
+  withoutPackages('src/kit/jwt', [...SERVER_ONLY, 'express', 'express-serve-static-core']),
 );

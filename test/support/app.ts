@@ -1,9 +1,11 @@
 import { decodeJwt, SignJWT } from 'jose';
+import { describeRoutes } from '../../src/core/http/openapi.js';
 import { freePort, listen } from '../../src/core/http/server.js';
 import { createLog } from '../../src/core/platform/log.js';
 import { createApp, loadConfig } from '../../src/index.js';
 import { clientFor, PASSWORD } from './client.js';
 import { readMail } from './mail.js';
+import { heldAgainst } from './openapi.js';
 import { afterTest, scratchFolder, scratchStores } from './scratch.js';
 
 export { invalid, PASSWORD, refused } from './client.js';
@@ -12,7 +14,11 @@ export { eventually, tally, times } from './scratch.js';
 export const SECRET = 'a secret that is long enough for HS512 and good for nothing but tests';
 export const ISSUER = 'http://localhost:8080';
 
+const REGISTERED = ['email', 'username', 'name', 'password'];
+
 let users = 1;
+
+const exampleUser = (number) => ({ email: `user${number}@example.com` });
 
 export function fakeClock(start = Math.floor(Date.now() / 1000)) {
   const clock = () => new Date(Math.round(clock.seconds * 1000));
@@ -21,9 +27,13 @@ export function fakeClock(start = Math.floor(Date.now() / 1000)) {
 
 /**
  * The real app on a real port, with a database of its own and a clock that stands still.
- * `options` go to `createApp`, and `plain(app, services)` adds plain Express routes.
+ * It has the listed features, and nothing else that src/app/ declares.
+ * The options go to `createApp`, but for three: `plain(app, services)` adds plain Express routes,
+ * `documented` is as in `clientFor` or 'own' for this app's own OpenAPI document, and
+ * `newUser(number)` gives the fields that `signUp` starts from.
  */
-export async function startApp(settings = {}, { plain, documented, ...options } = {}) {
+export async function startApp(settings = {}, given = {}) {
+  const { plain, documented, newUser = exampleUser, ...options } = given;
   const env = {
     ...(!settings.DATABASE_URL && scratchStores()),
     JWT_SECRET: SECRET,
@@ -32,7 +42,7 @@ export async function startApp(settings = {}, { plain, documented, ...options } 
     MAIL_DIR: settings.MAIL_DIR ?? scratchFolder(),
     ...settings,
   };
-  const config = loadConfig({ env, envFile: false });
+  const config = loadConfig({ env, envFile: false }, options);
   const clock = options.clock ?? fakeClock();
   const logs = [];
   const log = createLog(config.LOG_LEVEL, { write: (line) => logs.push(JSON.parse(line)) });
@@ -44,7 +54,9 @@ export async function startApp(settings = {}, { plain, documented, ...options } 
   const stop = () => (stopped ??= server.stop().then(close));
   afterTest(stop);
 
-  const client = clientFor(`http://127.0.0.1:${server.port}`, {}, { documented });
+  const url = `http://127.0.0.1:${server.port}`;
+  const own = documented === 'own' && heldAgainst(describeRoutes(routes, services));
+  const client = clientFor(url, {}, { documented: own || documented });
 
   /** A client that is logged in. It also has the fields of the login, and the token's `claims`. */
   async function logIn(login, more = {}) {
@@ -62,18 +74,17 @@ export async function startApp(settings = {}, { plain, documented, ...options } 
   });
 
   /** Registers and logs in. Fields that a registration lacks, such as `role`, are set directly. */
-  async function signUp({
-    email = `user${users++}@example.com`,
-    username,
-    name,
-    password = PASSWORD,
-    ...data
-  } = {}) {
-    const { body } = await client
-      .post('/auth/register', { email, username, name, password })
-      .expect(201);
+  async function signUp(fields = {}) {
+    const chosen = Object.entries(fields).filter(([, value]) => value !== undefined);
+    const user = { ...exampleUser(users), password: PASSWORD, ...newUser(users++) };
+    const [sent, data] = [{}, {}];
+    for (const [name, value] of [...Object.entries(user), ...chosen]) {
+      const isSent = REGISTERED.includes(name) || options.userFields?.[name]?.setBy === 'user';
+      (isSent ? sent : data)[name] = value;
+    }
+    const { body } = await client.post('/auth/register', sent).expect(201);
     await services.db.user.updateMany({ where: { id: body.id }, data });
-    return logIn(email ?? username, { password });
+    return logIn(sent.email ?? sent.username, { password: sent.password });
   }
 
   /** A token as another library signs it, valid unless `claims` say otherwise. */
@@ -88,8 +99,7 @@ export async function startApp(settings = {}, { plain, documented, ...options } 
   }
 
   /** Another instance on the same database and clock. */
-  const twin = (changes = {}) =>
-    startApp({ ...env, ...changes }, { plain, documented, ...options, clock });
+  const twin = (changes = {}) => startApp({ ...env, ...changes }, { ...given, clock });
 
   return {
     ...client,

@@ -1,46 +1,54 @@
 // Runs once, and puts in .cache what each test would otherwise make for itself.
 import { transformFile } from '@swc/core';
-import {
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  writeFileSync,
-} from 'node:fs';
-import { dirname, join } from 'node:path';
-import { parse } from 'yaml';
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
+import { digestOf, filesIn } from '../../scripts/digest.js';
 import { startShared } from './servers.js';
 
+const PREPARE = 'test/support/prepare.js';
+
+// In place of src/main.ts, so that what the owner declares changes none of Gatehouse's tests.
+const MAIN = `import * as features from './app/features.js';
+import { runCli } from './core/cli/run.js';
+
+await runCli({ features });
+`;
+
 export default async function beforeAll() {
-  const files = readdirSync('src', { recursive: true }).filter(
-    (name) => /\.(ts|js|html|css|svg)$/.test(name) && !/\btest[\\/]/.test(name),
-  );
-  await Promise.all(files.map(compile));
-  keep('openapi.json', JSON.stringify(parse(readFileSync('openapi.yaml', 'utf8'))));
-  await migrateEmptyDatabase();
+  const sources = filesIn('src', /\.(ts|js|html|css|svg)$/);
+  const digest = digestOf([
+    ...sources,
+    ...filesIn('prisma', /\.sql$/),
+    ...['package.json', 'package-lock.json', 'test/support/before-all.js', PREPARE],
+  ]);
+  if (!isKept('digest', digest)) {
+    keep('digest', '');
+    await Promise.all(sources.map(compile));
+    execFileSync(process.execPath, [PREPARE], { stdio: 'inherit' });
+    keep('digest', digest);
+  }
   if (process.env.SUITE === 'services') await startShared();
 }
 
 /** For the tests that start a process, which takes three times as long from TypeScript. */
-async function compile(name) {
-  const path = join('src', name);
-  if (!name.endsWith('.ts')) return keep(name, readFileSync(path));
+async function compile(path) {
+  const name = relative('src', path);
+  if (name === 'main.ts') return keep('main.js', MAIN);
+  if (!name.endsWith('.ts') || name.endsWith('.d.ts')) return keep(name, readFileSync(path));
   const { code } = await transformFile(path, { jsc: { target: 'es2023' } });
   keep(name.replace(/\.ts$/, '.js'), code);
 }
 
-async function migrateEmptyDatabase() {
-  const { migrateSqlite } = await import('../../.cache/core/platform/sqlite-migrations.js');
-  const draft = `.cache/${process.pid}.db`;
-  await migrateSqlite(draft);
-  renameSync(draft, '.cache/migrated.db');
+function isKept(name, content) {
+  const path = join('.cache', name);
+  return existsSync(path) && readFileSync(path).equals(Buffer.from(content));
 }
 
 /** Writes only what has changed, since another run may be reading it. */
 function keep(name, content) {
+  if (isKept(name, content)) return;
   const path = join('.cache', name);
-  if (existsSync(path) && readFileSync(path).equals(Buffer.from(content))) return;
   mkdirSync(dirname(path), { recursive: true });
   writeFileSync(path, content);
 }

@@ -3,11 +3,15 @@ import { expectDocumented } from './openapi.js';
 
 export const PASSWORD = 'a long walk by the gate';
 
-/** `get`, `post` and the rest, with these headers. Every answer is held against openapi.yaml. */
+/**
+ * `get`, `post` and the rest, with these headers. Every answer is held against Gatehouse's OpenAPI
+ * document, unless `documented` is false or another check from `heldAgainst`.
+ */
 export function clientFor(url, headers = {}, { documented = true } = {}) {
+  const check = documented === true ? expectDocumented : documented;
   const call = (method) => (path, body) => {
     const request = supertest(url)[method](path).set(headers).send(body);
-    return documented ? request.expect((res) => expectDocumented(method, path, res)) : request;
+    return check ? request.expect((res) => check(method, path, res)) : request;
   };
   const methods = ['get', 'head', 'post', 'put', 'patch', 'delete', 'options'];
   const withHeaders = (more) => clientFor(url, { ...headers, ...more }, { documented });

@@ -8,7 +8,7 @@ import { afterTest, eventually, scratchFolder } from './scratch.js';
 export const TSX = pathToFileURL(resolve('node_modules/tsx/dist/loader.mjs')).href;
 export const fromSource = (file) => ['--import', TSX, resolve(file)];
 
-/** A file of src/, as before-all.js has compiled it. */
+/** A file of src/, as before-all.js has compiled it. Its `main` has the listed features alone. */
 export const compiled = (name) => resolve('.cache', `${name}.js`);
 
 const SHORT_LIVED = ['--no-opt', '--no-wasm-tier-up', '--no-wasm-dynamic-tiering'];

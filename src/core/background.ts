@@ -10,7 +10,8 @@ import { repeat } from './platform/repeat.js';
 import type { Services } from './services.js';
 import { sweep } from './sweep.js';
 
-// Mail leaves on this beat and not after its request, whose successor would feel the difference.
+// Mail is sent on a timer and not right after its request. Otherwise the next request would be
+// slower whenever an address has an account, and so give that away.
 const MAIL_PAUSE_MS = 500;
 const SWEEP_PAUSE_MS = 30_000;
 

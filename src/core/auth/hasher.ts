@@ -1,3 +1,4 @@
+// Hashing and checking passwords with bcrypt, off the event loop and in a bounded queue.
 import { Semaphore } from 'async-mutex';
 import bcrypt from 'bcrypt';
 import { createHmac } from 'node:crypto';
@@ -66,7 +67,7 @@ export const PREHASHED = '{hmac-sha256}';
 /** In front of another system's hash, until the first login replaces it. */
 export const IMPORTED = '{bcrypt}';
 
-/** bcrypt ignores what is past 72 bytes, and takes "a" and "a\0a" for the same. */
+/** bcrypt ignores all past 72 bytes, and takes "a" and "a\0a" for the same. */
 const suitsBcrypt = (password: string): boolean =>
   Buffer.byteLength(password) <= BCRYPT_MAX_BYTES && !password.includes('\0');
 
@@ -77,19 +78,19 @@ const prehash = (password: string): string =>
 const run = (input: string, cost: number) => bcrypt.hash(input, bcrypt.genSaltSync(cost));
 
 const bareHash = (stored: string): string =>
-  // The library knows $2y$ by no name, though it is the same algorithm.
+  // PHP writes $2y$, which the library refuses although it is the same algorithm as $2b$.
   stored.replace(/^(\{.+?\})?\$2[aby]\$/, '$$2b$$');
 
 const costOf = (stored: string): number => bcrypt.getRounds(bareHash(stored));
 
-export async function hashPassword(typed: string, cost: number): Promise<string> {
+async function hashPassword(typed: string, cost: number): Promise<string> {
   const password = typed.normalize('NFC');
   return suitsBcrypt(password)
     ? run(password, cost)
     : PREHASHED + (await run(prehash(password), cost));
 }
 
-export const isOutdated = (stored: string, cost: number): boolean =>
+const isOutdated = (stored: string, cost: number): boolean =>
   stored.startsWith(IMPORTED) || costOf(stored) < cost;
 
 async function matches(password: string, stored: string): Promise<boolean> {
@@ -100,16 +101,17 @@ async function matches(password: string, stored: string): Promise<boolean> {
 }
 
 /** A wrong password takes the time of `cost`, whether the hash is that strong, weaker or missing. */
-export async function verifyPassword(
+async function verifyPassword(
   typed: string,
   stored: string | null,
   cost: number,
 ): Promise<boolean> {
-  // An imported hash is of the password as typed. All are tried alike, or time would tell which.
+  // Our own hashes are of the normalised password, and an imported one is of it as it was typed.
+  // Both forms are tried on every hash, or the time would show which kind an account has.
   for (const password of new Set([typed.normalize('NFC'), typed])) {
     if (!stored) await run('', cost);
     else if (await matches(password, stored)) return true;
-    // Each cost doubles the one before, so these add up to exactly the work that is missing.
+    // A weaker hash was quicker. Each cost doubles the work, so these make up the difference exactly.
     else for (let step = costOf(stored); step < cost; step++) await run('', step);
   }
   return false;

@@ -38,83 +38,10 @@ const MAX_LAG_SECONDS = 1.5;
 const NEXT = { activatedAt: null };
 const ACTIVE = { activatedAt: { not: null }, retiredAt: null };
 
-const isActive = (row: SigningKey): boolean => row.activatedAt !== null && !row.retiredAt;
-
-/** Whether a token that this key signed can still be alive, or is yet to come. */
-function isInUse(
-  { retiredAt, longestTtlSeconds }: SigningKey,
-  { config, clock }: KeyServices,
-): boolean {
-  const afterlifeSeconds = MAX_LAG_SECONDS + Number(longestTtlSeconds) + config.JWT_LEEWAY;
-  return !retiredAt || clock() < addSeconds(retiredAt, afterlifeSeconds);
-}
-
-async function generate({ encryption }: KeyServices, algorithm: Algorithm) {
-  const namedCurve = CURVES[algorithm];
-  const { privateKey } = await (namedCurve
-    ? promisify(generateKeyPair)('ec', { namedCurve })
-    : promisify(generateKeyPair)('rsa', { modulusLength: RSA_BITS }));
-  const kid = thumbprint(importKey(privateKey, { algorithm }));
-  const pem = privateKey.export({ type: 'pkcs8', format: 'pem' }).toString();
-  return { kid, algorithm, privateKey: encryption.seal(pem, kid) };
-}
-
-/**
- * Retires the active key for the next one, and makes a new next. `revoke` drops them all first.
- */
-async function rotateRing(
-  services: KeyServices,
-  revoke: boolean,
-  mayGoOn?: MayGoOn,
-): Promise<void> {
-  const algorithm = services.config.JWT_ALGORITHM;
-  const [spare, next] = await Promise.all([
-    generate(services, algorithm),
-    generate(services, algorithm),
-  ]);
-
-  await services.db.$transaction(async (tx) => {
-    await lock(tx, 'keys');
-    if (mayGoOn && !(await mayGoOn(tx))) return;
-    const now = services.clock();
-    await tx.signingKey.deleteMany({
-      where: revoke ? {} : { ...NEXT, algorithm: { not: algorithm } },
-    });
-    await tx.signingKey.updateMany({ where: ACTIVE, data: { retiredAt: now } });
-    const { count } = await tx.signingKey.updateMany({ where: NEXT, data: { activatedAt: now } });
-    if (count === 0) await tx.signingKey.create({ data: { ...spare, activatedAt: now } });
-    await tx.signingKey.create({ data: next });
-  });
-}
-
-/** Makes the ring if there is none. With `algorithm`, also if its active key is of another. */
-export async function ensureRing(services: KeyServices, algorithm?: Algorithm): Promise<void> {
-  const isMissing = async (tx: Transaction) =>
-    (await tx.signingKey.count({ where: { ...ACTIVE, algorithm } })) === 0;
-  if (await isMissing(services.db)) await rotateRing(services, false, isMissing);
-}
-
-/** Throws if a key cannot be opened, and moves the rest to the first `ENCRYPTION_KEY`. */
-export async function resealRing({ db, encryption }: KeyServices): Promise<void> {
-  const where = { NOT: { privateKey: { startsWith: encryption.prefix } } };
-  for (const { kid, privateKey } of await db.signingKey.findMany({ where })) {
-    const data = { privateKey: encryption.seal(encryption.open(privateKey, kid), kid) };
-    await db.signingKey.updateMany({ where: { kid }, data });
-  }
-}
-
-export async function sweepRing(services: KeyServices): Promise<void> {
-  const spent = (await services.db.signingKey.findMany()).filter((row) => !isInUse(row, services));
-  if (spent.length > 0)
-    await services.db.signingKey.deleteMany({
-      where: { kid: { in: spent.map(({ kid }) => kid) } },
-    });
-}
-
 const unavailable = (cause?: unknown): Refusal =>
   new Refusal('service_unavailable', 'The signing keys are out of reach. Try again.', { cause });
 
-/** The stored ring, answered from a copy in memory. */
+/** Signs and verifies from a copy of the ring in memory, so that a request needs no query. */
 export function managedKeys(services: KeyServices): OwnKeys {
   const { db, clock, encryption } = services;
   let ring: { row: SigningKey; key: Key }[] = [];
@@ -162,4 +89,75 @@ export function managedKeys(services: KeyServices): OwnKeys {
       await reload();
     },
   };
+}
+
+const isActive = (row: SigningKey): boolean => row.activatedAt !== null && !row.retiredAt;
+
+/** Whether a token that this key signed can still be alive, or is yet to come. */
+function isInUse(
+  { retiredAt, longestTtlSeconds }: SigningKey,
+  { config, clock }: KeyServices,
+): boolean {
+  const afterlifeSeconds = MAX_LAG_SECONDS + Number(longestTtlSeconds) + config.JWT_LEEWAY;
+  return !retiredAt || clock() < addSeconds(retiredAt, afterlifeSeconds);
+}
+
+async function generate({ encryption }: KeyServices, algorithm: Algorithm) {
+  const namedCurve = CURVES[algorithm];
+  const { privateKey } = await (namedCurve
+    ? promisify(generateKeyPair)('ec', { namedCurve })
+    : promisify(generateKeyPair)('rsa', { modulusLength: RSA_BITS }));
+  const kid = thumbprint(importKey(privateKey, { algorithm }));
+  const pem = privateKey.export({ type: 'pkcs8', format: 'pem' }).toString();
+  return { kid, algorithm, privateKey: encryption.seal(pem, kid) };
+}
+
+/** Makes the next key the active one, and a new key the next. `revoke` deletes all keys first. */
+async function rotateRing(
+  services: KeyServices,
+  revoke: boolean,
+  mayGoOn?: MayGoOn,
+): Promise<void> {
+  const algorithm = services.config.JWT_ALGORITHM;
+  const [spare, next] = await Promise.all([
+    generate(services, algorithm),
+    generate(services, algorithm),
+  ]);
+
+  await services.db.$transaction(async (tx) => {
+    await lock(tx, 'keys');
+    if (mayGoOn && !(await mayGoOn(tx))) return;
+    const now = services.clock();
+    await tx.signingKey.deleteMany({
+      where: revoke ? {} : { ...NEXT, algorithm: { not: algorithm } },
+    });
+    await tx.signingKey.updateMany({ where: ACTIVE, data: { retiredAt: now } });
+    const { count } = await tx.signingKey.updateMany({ where: NEXT, data: { activatedAt: now } });
+    if (count === 0) await tx.signingKey.create({ data: { ...spare, activatedAt: now } });
+    await tx.signingKey.create({ data: next });
+  });
+}
+
+/** Makes the ring if there is none. With `algorithm`, also if its active key is of another. */
+export async function ensureRing(services: KeyServices, algorithm?: Algorithm): Promise<void> {
+  const isMissing = async (tx: Transaction) =>
+    (await tx.signingKey.count({ where: { ...ACTIVE, algorithm } })) === 0;
+  if (await isMissing(services.db)) await rotateRing(services, false, isMissing);
+}
+
+/** Throws if a key cannot be opened, and moves the rest to the first `ENCRYPTION_KEY`. */
+export async function resealRing({ db, encryption }: KeyServices): Promise<void> {
+  const where = { NOT: { privateKey: { startsWith: encryption.prefix } } };
+  for (const { kid, privateKey } of await db.signingKey.findMany({ where })) {
+    const data = { privateKey: encryption.seal(encryption.open(privateKey, kid), kid) };
+    await db.signingKey.updateMany({ where: { kid }, data });
+  }
+}
+
+export async function sweepRing(services: KeyServices): Promise<void> {
+  const spent = (await services.db.signingKey.findMany()).filter((row) => !isInUse(row, services));
+  if (spent.length > 0)
+    await services.db.signingKey.deleteMany({
+      where: { kid: { in: spent.map(({ kid }) => kid) } },
+    });
 }

@@ -10,6 +10,7 @@ type Transaction = Awaited<ReturnType<Connection['startTransaction']>>;
 
 export const MAX_WAIT_MS = 10_000;
 const RETRY_MS = 20;
+const MAX_BUSY_MS = 10;
 
 // Under WAL the default is NORMAL, which can lose the last commits in a power cut.
 // SQLite's own wait stops the event loop, so it is turned off and `whenFree` does the waiting.
@@ -63,6 +64,21 @@ function waitingInLine() {
 }
 
 /**
+ * SQLite works on the event loop, and Prisma's promises resolve without leaving it. So a long row
+ * of statements would hold up every request. Call the result before each: it pauses when it is time.
+ */
+function sharingTheEventLoop(): () => Promise<void> {
+  let busySinceMs: number | undefined;
+  return async () => {
+    if (busySinceMs !== undefined && performance.now() - busySinceMs > MAX_BUSY_MS)
+      await otherWork();
+    if (busySinceMs !== undefined) return;
+    busySinceMs = performance.now();
+    setImmediate(() => (busySinceMs = undefined));
+  };
+}
+
+/**
  * Prisma's adapter has one connection, so a plain write would join whatever transaction another
  * request has open, and vanish with its rollback. Here they take turns.
  */
@@ -70,7 +86,9 @@ function takingTurns(connection: Connection): Connection {
   const { provider, adapterName } = connection;
   const turns = new Mutex();
   const nowOrInLine = waitingInLine();
-  const inTurn = <T>(work: () => Promise<T>) => nowOrInLine(() => turns.runExclusive(work));
+  const pauseIfDue = sharingTheEventLoop();
+  const inTurn = <T>(work: () => Promise<T>) =>
+    nowOrInLine(() => turns.runExclusive(() => pauseIfDue().then(work)));
   // The adapter throws before it returns its promise, past any `.catch`.
   const run = async (script: string) => connection.executeScript(script);
 
@@ -88,14 +106,26 @@ function takingTurns(connection: Connection): Connection {
         await rollback();
         throw error;
       });
+    let isOpen = true;
+    async function whileOpen<T>(statement: () => Promise<T>): Promise<T> {
+      await pauseIfDue();
+      // Prisma may have rolled back during the pause. The statement would then commit on its own.
+      if (!isOpen)
+        throw Object.assign(new Error('The transaction ran out of time'), { code: 'P2028' });
+      return statement();
+    }
+    function end(how: () => Promise<void>): Promise<void> {
+      isOpen = false;
+      return how().finally(release);
+    }
     return {
       provider,
       adapterName,
       options: { usePhantomQuery: true },
-      queryRaw: (query) => connection.queryRaw(query),
-      executeRaw: (query) => connection.executeRaw(query),
-      commit: () => commit().finally(release),
-      rollback: () => rollback().finally(release),
+      queryRaw: (query) => whileOpen(() => connection.queryRaw(query)),
+      executeRaw: (query) => whileOpen(() => connection.executeRaw(query)),
+      commit: () => end(commit),
+      rollback: () => end(rollback),
     };
   }
 

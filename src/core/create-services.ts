@@ -20,7 +20,9 @@ import type { Config } from './config/config.js';
 import { featuresOf, type AppOptions } from './feature.js';
 import { memoryLimiter, unlimited } from './http/limiter.js';
 import { redisLimiter } from './http/redis-limiter.js';
-import { createMailer } from './mail/transport.js';
+import { mailKindsOf } from './mail/kinds.js';
+import { queueOwnMail } from './mail/outbox.js';
+import { createMailer, DEFAULT_APP_NAME } from './mail/transport.js';
 import { lock, openDatabase } from './platform/database.js';
 import { createEncryption } from './platform/encryption.js';
 import type { Log } from './platform/log.js';
@@ -35,14 +37,18 @@ interface Connections {
 }
 
 export async function createServices(
-  config: Config,
+  settings: Config,
   options: AppOptions,
   { log, redis }: Connections,
 ): Promise<Services> {
   const { clock = systemClock } = options;
+  const appName = settings.APP_NAME ?? options.name ?? DEFAULT_APP_NAME;
+  const config = { ...settings, APP_NAME: appName };
   const features = [olderLists, ...featuresOf(options)];
   const roles = readRoles(options.roles);
   const reasons = declareReasons(features.map((feature) => feature.reasons ?? {}));
+  // A kind of mail that is declared wrongly stops the start, and not the first mail.
+  mailKindsOf(features);
 
   const db = await openDatabase(config.DATABASE_URL);
   const encryption = createEncryption(config.ENCRYPTION_KEY);
@@ -61,7 +67,7 @@ export async function createServices(
   const authenticators = [bearer({ ...tokenLocation, ...tokenCheck })];
 
   const core = {
-    appName: config.APP_NAME ?? options.name ?? 'Gatehouse',
+    appName,
     config,
     options,
     features,
@@ -71,6 +77,7 @@ export async function createServices(
     log,
     db,
     redis,
+    queueMail: (mail, tx) => queueOwnMail(services, mail, tx),
     sendMail: createMailer(config, log),
     probes: {
       // It writes, since a full disk still answers reads. Anyone may ask, so the answer is reused.

@@ -125,9 +125,10 @@ export async function notifyHooks<Name extends 'afterLogin' | 'afterDelete'>(
  * The services for a hook that runs inside a transaction. On SQLite, a query outside the
  * transaction would wait for it to end, while the transaction waits for the hook.
  */
-const within = (tx: Transaction, services: Services): Services => ({
+export const within = (tx: Transaction, services: Services): Services => ({
   ...services,
   db: tx as Database,
+  queueMail: (mail, given = tx) => services.queueMail(mail, given),
 });
 
 export const withoutHash = ({ passwordHash, ...user }: User): HookUser => user;

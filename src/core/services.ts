@@ -10,8 +10,8 @@ import type { Keys } from './auth/keys.js';
 import type { Config } from './config/config.js';
 import type { Limiter } from './http/limiter.js';
 import type { RequestInfo } from './http/request-info.js';
-import type { SendMail } from './mail/transport.js';
-import type { Database, User } from './platform/database.js';
+import type { Message, SendMail } from './mail/transport.js';
+import type { Database, Transaction, User } from './platform/database.js';
 import type { Encryption } from './platform/encryption.js';
 import type { Log } from './platform/log.js';
 import type { AppRoles } from './roles.js';
@@ -30,6 +30,8 @@ export interface Services extends TokenCheck {
   /** Prisma. */
   db: Database;
   redis?: Redis;
+  /** Stores a mail, which is then sent, and tried again if that fails. In a transaction, pass `tx`. */
+  queueMail(mail: Message, tx?: Transaction): Promise<void>;
   /** Sends at once, and fails if the mail server does. */
   sendMail: SendMail;
   /** What `/ready` asks, by name. */

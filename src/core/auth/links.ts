@@ -12,11 +12,6 @@ export const LINK_TTL_HOURS = { verify: 24, change: 24, reset: 1 };
 
 export const LINK_LIMIT: RouteLimit = { burst: 60, perMinute: 10, bucket: 'links' };
 
-export type LinkPurpose = keyof typeof LINK_TTL_HOURS;
-
-export const isLinkPurpose = (kind: string): kind is LinkPurpose =>
-  Object.hasOwn(LINK_TTL_HOURS, kind);
-
 /**
  * The token goes in the query. A hash router, as in `/#/reset`, sees only the fragment, so there it
  * goes in both: the page may read either.
@@ -42,7 +37,7 @@ const invalidLink = (): Refusal =>
 export async function requireLink(
   services: Services,
   token: string,
-  ...purposes: LinkPurpose[]
+  ...purposes: string[]
 ): Promise<Ticket> {
   const link = await findTicket(services, token, ...purposes);
   if (!link) throw invalidLink();

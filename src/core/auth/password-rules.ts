@@ -5,9 +5,6 @@ import type { Config } from '../config/config.js';
 
 const MAX_PASSWORD_BYTES = 1024;
 
-/** What a guesser would try first here: add your product's names. PUBLIC_URL's count too. */
-const OWN_WORDS = ['gatehouse'];
-
 export const EXAMPLE_PASSWORD = 'a long walk by the gate';
 
 /** A password to check: any that could have been set, under whatever rules held then. */
@@ -34,18 +31,21 @@ function isUncommon(typed: string): boolean {
 
 const lettersOf = (text: string): string => text.toLowerCase().replace(/\P{L}/gu, '');
 
-/** Digits and signs around such a word, as in `Gatehouse2030!`, don't make it a secret. */
-function isOwnWord(typed: string, publicUrl: string): boolean {
-  const words = [...OWN_WORDS, ...new URL(publicUrl).hostname.split('.')].map(lettersOf);
+/** A guesser tries these first. Digits and signs around one, as in `Gatehouse2030!`, don't help. */
+function isSiteName(typed: string, { APP_NAME = '', PUBLIC_URL }: Config): boolean {
+  const hostParts = new URL(PUBLIC_URL).hostname.split('.');
+  const words = ['gatehouse', APP_NAME, ...APP_NAME.split(' '), ...hostParts].map(lettersOf);
   return words.some((word) => word.length > 3 && word === lettersOf(typed));
 }
 
 /** A password to set. */
-export const newPassword = ({ PASSWORD_MIN_LENGTH: min, PUBLIC_URL }: Config) =>
-  Password.refine(
+export const newPassword = (config: Config) => {
+  const min = config.PASSWORD_MIN_LENGTH;
+  return Password.refine(
     (typed) => [...typed.normalize('NFC')].length >= min,
     `A password needs at least ${min} characters.`,
   )
     .refine(isUncommon, 'This password is among the most common. Choose another.')
-    .refine((typed) => !isOwnWord(typed, PUBLIC_URL), "This is the site's name. Choose another.")
+    .refine((typed) => !isSiteName(typed, config), "This is the site's name. Choose another.")
     .meta({ format: 'password', minLength: min, example: EXAMPLE_PASSWORD });
+};

@@ -1,20 +1,16 @@
+// Sends the mail in the outbox, and tries again what fails.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { addSeconds } from '../../kit/clock.js';
-import {
-  isLinkPurpose,
-  issueTicket,
-  LINK_TTL_HOURS,
-  linkTo,
-  type LinkPurpose,
-} from '../auth/links.js';
-import { mayHavePassword } from '../auth/sign-in-methods.js';
+import { issueTicket, linkTo } from '../auth/links.js';
 import { lockUser } from '../auth/stored-user.js';
 import { findUserByEmail } from '../auth/users.js';
+import { within } from '../hooks.js';
 import type { Mail, Transaction, User } from '../platform/database.js';
 import { repeat } from '../platform/repeat.js';
 import { hashSecret } from '../platform/secrets.js';
 import type { Services } from '../services.js';
-import { compose, WORDINGS } from './messages.js';
+import { mailKindsOf } from './kinds.js';
+import { compose, harmlessName, inWords } from './messages.js';
 import { isBadRecipient, mayHaveArrived } from './rejection.js';
 import type { Message } from './transport.js';
 
@@ -46,26 +42,46 @@ export async function deliverMail(services: Services, stopping?: AbortSignal): P
   await Promise.all(sending.values());
 }
 
-async function deliver(services: Services, mail: Mail): Promise<void> {
-  const { db, clock, log } = services;
-  const where = { id: mail.id };
-  const prepared = await db.$transaction((tx) => claim(services, tx, mail));
-  if (!prepared) return;
+interface Outgoing {
+  message: Message;
+  /** The token of its link, if it has one. */
+  token?: string;
+}
 
+async function deliver(services: Services, mail: Mail): Promise<void> {
+  const { db } = services;
+  let outgoing: Outgoing | undefined;
   try {
-    await sendUnderLease(services, mail, prepared.message);
+    outgoing = await db.$transaction((tx) => claim(services, tx, mail));
+    if (!outgoing) return;
+    await sendUnderLease(services, mail, outgoing.message);
   } catch (err) {
-    if (!mayHaveArrived(err))
-      await db.ticket.deleteMany({ where: { hash: hashSecret(prepared.token) } });
-    const isHopeless = isBadRecipient(err) || clock() > addSeconds(mail.createdAt, GIVE_UP_SECONDS);
-    log.warn(
-      { err, mail: mail.id },
-      `A mail was not sent, and ${isHopeless ? 'is dropped' : 'will be tried again'}.`,
-    );
-    const sendAt = addSeconds(clock(), Math.min(2 ** mail.attempts, MAX_PAUSE_SECONDS));
-    if (!isHopeless) return void (await db.mail.updateMany({ where, data: { sendAt } }));
+    if (outgoing?.token && !mayHaveArrived(err))
+      await db.ticket.deleteMany({ where: { hash: hashSecret(outgoing.token) } });
+    return postponeOrDrop(services, mail, err, outgoing !== undefined);
   }
-  await db.mail.deleteMany({ where });
+  await db.mail.deleteMany({ where: { id: mail.id } });
+}
+
+async function postponeOrDrop(
+  { db, clock, log }: Services,
+  { id, kind, text, attempts, createdAt }: Mail,
+  err: unknown,
+  isClaimed: boolean,
+): Promise<void> {
+  // A user can ask for a link again. The owner's own mail has no other copy, so it is kept.
+  const isTooOld = text === null && clock() > addSeconds(createdAt, GIVE_UP_SECONDS);
+  const isHopeless = isBadRecipient(err) || isTooOld;
+  // A mail server fails now and then. A mail that cannot even be written needs someone to look.
+  log[isClaimed ? 'warn' : 'error'](
+    { err, mail: id, kind },
+    `A mail was not sent, and ${isHopeless ? 'is dropped' : 'will be tried again'}.`,
+  );
+  // The count of attempts shows whether another instance has taken the mail meanwhile.
+  const where = { id, attempts: isClaimed ? attempts + 1 : attempts };
+  const sendAt = addSeconds(clock(), Math.min(2 ** attempts, MAX_PAUSE_SECONDS));
+  if (isHopeless) await db.mail.deleteMany({ where });
+  else await db.mail.updateMany({ where, data: { sendAt, attempts: attempts + 1 } });
 }
 
 /** Keeps other instances from taking the mail for as long as the mail server needs. */
@@ -77,48 +93,56 @@ async function sendUnderLease(services: Services, { id }: Mail, message: Message
   await services.sendMail(message).finally(stopRenewing);
 }
 
-async function isWanted(
-  services: Services,
-  tx: Transaction,
-  purpose: LinkPurpose,
-  user: User,
-): Promise<boolean> {
-  if (user.disabled || (purpose === 'verify' && user.emailVerified)) return false;
-  return purpose !== 'reset' || mayHavePassword(services, tx, user.id);
-}
-
-/** Takes the mail for this instance and makes its link, unless it is gone or has nobody to go to. */
+/** Takes the mail for this instance and writes it, unless it is gone or has nobody to go to. */
 async function claim(
   services: Services,
   tx: Transaction,
   mail: Mail,
-): Promise<{ message: Message; token: string } | undefined> {
-  const { config, clock } = services;
-  const { id, kind, attempts } = mail;
-  // A stranger may have typed any spelling of an address. The link goes only to the stored one.
-  const named = mail.userId ? null : await findUserByEmail(tx, mail.to);
-  const to = named?.email ?? mail.to;
-  // The user first, as in a change of password: that either voids this mail or sees its link.
-  const userId = mail.userId ?? named?.id;
-  const user = userId ? await lockUser(tx, userId) : null;
-
-  const data = { attempts: attempts + 1, sendAt: addSeconds(clock(), LEASE_SECONDS) };
-  if ((await tx.mail.updateMany({ where: { id, attempts }, data })).count === 0) return undefined;
-
-  const wording = Object.assign({}, WORDINGS, ...services.features.map(({ mail }) => mail))[kind];
-  if (wording && !isLinkPurpose(kind))
-    return { message: compose(wording, to, user?.name ?? null), token: '' };
-  if (!user || !isLinkPurpose(kind) || !(await isWanted(services, tx, kind, user))) {
-    await tx.mail.deleteMany({ where: { id } });
-    return undefined;
+): Promise<Outgoing | undefined> {
+  const { id, attempts, subject, text, html } = mail;
+  async function takeLease(): Promise<boolean> {
+    const data = { attempts: attempts + 1, sendAt: addSeconds(services.clock(), LEASE_SECONDS) };
+    return (await tx.mail.updateMany({ where: { id, attempts }, data })).count === 1;
   }
 
-  const hours = LINK_TTL_HOURS[kind];
-  const token = await issueTicket(
-    services,
-    { purpose: kind, userId, subject: to, ttlSeconds: hours * 3600 },
-    tx,
-  );
-  const page = kind === 'reset' ? config.RESET_PASSWORD_URL : config.VERIFY_EMAIL_URL;
-  return { message: compose(wording, to, user.name, { url: linkTo(page, token), hours }), token };
+  if (subject !== null && text !== null) {
+    const message = { to: mail.to, subject, text, html: html ?? undefined };
+    return (await takeLease()) ? { message } : undefined;
+  }
+
+  // A stranger may have typed any spelling of an address. The link goes only to the stored one.
+  const named = mail.userId ? null : await findUserByEmail(tx, mail.to);
+  // The user is locked first, as in a change of password. That change then either voids this mail
+  // or sees its link.
+  const userId = mail.userId ?? named?.id;
+  const user = userId ? await lockUser(tx, userId) : null;
+  if (!(await takeLease())) return undefined;
+
+  const outgoing = await write(services, tx, { ...mail, to: named?.email ?? mail.to }, user);
+  if (!outgoing) await tx.mail.deleteMany({ where: { id } });
+  return outgoing;
+}
+
+/** Makes the ticket and the words for a kind of mail, unless its `prepare` drops it. */
+async function write(
+  services: Services,
+  tx: Transaction,
+  { kind, to, about }: Mail,
+  user: User | null,
+): Promise<Outgoing | undefined> {
+  const wording = mailKindsOf(services.features).get(kind);
+  if (!wording) throw new Error(`No feature declares the kind of mail "${kind}".`);
+  const prepared = wording.prepare
+    ? await wording.prepare({ to, user, about, tx }, within(tx, services))
+    : {};
+  if (!prepared) return undefined;
+
+  const { ticket, code = '', details = {} } = prepared;
+  const facts = { to, name: harmlessName(user?.name), appName: services.appName, code, details };
+  if (!ticket) return { message: compose(wording, { ...facts, link: '', validFor: '' }) };
+
+  const { page, ...fields } = ticket;
+  const token = await issueTicket(services, { ...fields, purpose: kind }, tx);
+  const link = { link: linkTo(page, token), validFor: inWords(ticket.ttlSeconds) };
+  return { message: compose(wording, { ...facts, ...link }), token };
 }

@@ -1,59 +1,94 @@
-// The words of the core's mail. To change them, declare `mail` in src/app/index.ts.
+// What a kind of mail declares, and how that becomes a message.
+import type { Transaction, User } from '../platform/database.js';
 import { escapeHtml } from '../platform/text.js';
+import type { Services } from '../services.js';
 import type { Message } from './transport.js';
 
-export interface Wording {
-  subject: string;
-  body: string;
-  /** The text of the link, for a mail that has one. */
-  action?: string;
+/** What a mail knows as it goes out. Whatever it does not have is an empty string. */
+export interface MailFacts {
+  to: string;
+  /** The user's name, on one line. */
+  name: string;
+  appName: string;
+  link: string;
+  /** How long the link works, such as "24 hours". */
+  validFor: string;
+  code: string;
+  /** Whatever else its `prepare` returned. */
+  details: Record<string, string>;
 }
 
-export const WORDINGS: Record<string, Wording> = {
-  verify: {
-    subject: 'Confirm your e-mail',
-    body: 'An account was registered with this address. If that was not you, ignore this mail.',
-    action: 'Confirm your e-mail',
-  },
-  change: {
-    subject: 'Confirm your new e-mail',
-    body: 'An account is to move to this address. If that was not you, ignore this mail.',
-    action: 'Confirm your new e-mail',
-  },
-  reset: {
-    subject: 'Reset your password',
-    body: 'Someone asked to reset your password. If that was not you, ignore this mail.',
-    action: 'Choose a new password',
-  },
-  changed: {
-    subject: 'Your e-mail was changed',
-    body: 'Your account no longer uses this address. If that was not you, tell us at once.',
-  },
-};
+type Words = string | ((mail: MailFacts) => string);
+
+/** A kind of mail. To reword one that exists, give only what is to change. */
+export interface Wording {
+  subject?: Words;
+  /** The whole text. A link or a code that it leaves out is added at its end. */
+  text?: Words;
+  /** In place of `text`: one paragraph, which gets a greeting, the link and the app's name. */
+  body?: Words;
+  /** The label of the link. */
+  action?: string;
+  /** Runs at each try to send, in a transaction. It returns nothing to drop the mail. */
+  prepare?(draft: Draft, services: Services): Prepared | undefined | Promise<Prepared | undefined>;
+}
+
+export interface Draft {
+  to: string;
+  /** The user that it was queued for, or else the one who has this address, if anyone does. */
+  user: User | null;
+  /** What it was queued with, such as the id of an invitation. */
+  about: string | null;
+  tx: Transaction;
+}
+
+export interface Prepared extends Partial<Pick<MailFacts, 'code' | 'details'>> {
+  /** Makes a ticket whose purpose is the mail's kind, and a link to `page` with its token. */
+  ticket?: { page: string; ttlSeconds: number; subject: string; userId?: string };
+}
+
+export const fillIn = (words: Words = '', facts: MailFacts): string =>
+  typeof words === 'function' ? words(facts) : words;
+
+const oneLine = (text: string): string => text.replace(/[\s\p{C}]+/gu, ' ').trim();
 
 /** Anyone can register another's address with a name of their choice, so a name gets no link in. */
-function greet(name: string | null): string {
-  const oneLine = name?.replace(/[\s\p{C}]+/gu, ' ');
-  return oneLine && !/:\/\/|www\.|\w\.\w+\//i.test(oneLine) ? `Hello ${oneLine},` : 'Hello,';
+export function harmlessName(name?: string | null): string {
+  const line = oneLine(name ?? '');
+  return /:\/\/|www\.|\w\.\w+\//i.test(line) ? '' : line;
 }
 
-export function compose(
-  { subject, body, action = '' }: Wording,
-  to: string,
-  name: string | null,
-  link?: { url: string; hours: number },
-): Message {
-  const text = [greet(name), body];
-  const html = text.map(escapeHtml);
-  if (link) {
-    const expiry = `The link works once, for ${link.hours === 1 ? 'an hour' : `${link.hours} hours`}.`;
-    text.push(`${action}:\n${link.url}`, expiry);
-    html.push(`<a href="${escapeHtml(link.url)}">${escapeHtml(action)}</a>`, expiry);
+export function inWords(seconds: number): string {
+  const [minutes, hours, days] = [seconds / 60, seconds / 3600, seconds / 86_400];
+  if (days > 1 && Number.isInteger(days)) return `${days} days`;
+  if (Number.isInteger(hours)) return hours === 1 ? 'an hour' : `${hours} hours`;
+  return minutes < 2 ? `${seconds} seconds` : `${Math.floor(minutes)} minutes`;
+}
+
+export function compose(wording: Wording, facts: MailFacts): Message {
+  const { to, name, appName, link, validFor, code } = facts;
+  const { action = 'Open this link' } = wording;
+  const isWhole = wording.text !== undefined;
+  const words = fillIn(wording.text ?? wording.body, facts).trim();
+  const labelledLink = `${action}:\n${link}`;
+
+  const paragraphs = words.split(/(?:\r?\n){2,}/);
+  if (!isWhole) paragraphs.unshift(name ? `Hello ${name},` : 'Hello,');
+  if (!words.includes(code)) paragraphs.push(code);
+  if (!words.includes(link)) paragraphs.push(labelledLink, `The link works once, for ${validFor}.`);
+  if (!isWhole) paragraphs.push(appName);
+
+  const anchor = (label: string) => `<a href="${escapeHtml(link)}">${escapeHtml(label)}</a>`;
+  function asHtml(paragraph: string): string {
+    if (paragraph === labelledLink) return anchor(action);
+    const aroundLink = link ? paragraph.split(link) : [paragraph];
+    return aroundLink.map(escapeHtml).join(anchor(link)).replace(/\r?\n/g, '<br>');
   }
+
   return {
     to,
-    subject,
-    text: `${text.join('\n\n')}\n`,
-    html: html.map((line) => `<p>${line}</p>`).join('\n'),
+    subject: oneLine(fillIn(wording.subject, facts)),
+    text: `${paragraphs.join('\n\n')}\n`,
+    html: paragraphs.map((paragraph) => `<p>${asHtml(paragraph)}</p>`).join('\n'),
   };
 }

@@ -1,8 +1,11 @@
-import { emailKey } from '../auth/email-address.js';
+// Puts mail in the outbox. deliver.ts sends it.
+import { z } from 'zod';
+import { emailKey, isEmail } from '../auth/email-address.js';
 import { rateLimited, type Limit } from '../http/limiter.js';
 import type { RouteLimit } from '../http/rate-limit.js';
 import type { Transaction } from '../platform/database.js';
 import type { Services } from '../services.js';
+import type { Message } from './transport.js';
 
 const PER_RECIPIENT: Limit = { burst: 5, perMinute: 0.1 };
 
@@ -13,6 +16,8 @@ interface NewMail {
   kind: string;
   to: string;
   userId?: string;
+  /** For the `prepare` of its kind, such as the id of an invitation. */
+  about?: string;
 }
 
 /** Only stores it. Nothing about the mail server, or about `to`, can fail or slow the request. */
@@ -22,6 +27,31 @@ export async function queueMail(
   tx: Transaction = db,
 ): Promise<void> {
   await tx.mail.createMany({ data: { ...mail, sendAt: clock(), createdAt: clock() } });
+}
+
+const StorableText = z.string('must be text').regex(/^[^\0\p{Cs}]*$/u, 'must be well-formed text');
+
+// A line break in the address or the subject could start another header.
+const OwnMail = z.strictObject({
+  to: z.string('must be one e-mail address').refine(isEmail, 'must be one e-mail address'),
+  subject: StorableText.regex(/^[^\r\n]+$/, 'must be one line, and not empty'),
+  text: StorableText.min(1, 'must not be empty'),
+  html: StorableText.optional(),
+});
+
+/** This is `services.queueMail`. It checks the mail now, while the caller can still be told. */
+export async function queueOwnMail(
+  services: Services,
+  mail: Message,
+  tx?: Transaction,
+): Promise<void> {
+  const { data, error } = OwnMail.safeParse(mail);
+  if (error) {
+    const problems = error.issues.map(({ path, message }) => [...path, message].join(' '));
+    throw new TypeError(`queueMail: ${problems.join('; ')}.`);
+  }
+  const own = { ...data, kind: 'own' };
+  await queueMail(services, own, tx);
 }
 
 /** Keeps one inbox from being flooded from many addresses. */

@@ -8,10 +8,13 @@ export interface Message {
   to: string;
   subject: string;
   text: string;
-  html: string;
+  html?: string;
 }
 
 export type SendMail = (message: Message) => Promise<void>;
+
+/** Mail shows no name in its sender and subject until the app has one of its own. */
+export const DEFAULT_APP_NAME = 'Gatehouse';
 
 const TIMEOUTS = {
   dnsTimeout: 5000,
@@ -22,10 +25,16 @@ const TIMEOUTS = {
   socketTimeout: 10 * 60_000,
 };
 
+function senderOf({ MAIL_FROM, PUBLIC_URL, APP_NAME: name = DEFAULT_APP_NAME }: Config) {
+  const address = MAIL_FROM ?? `no-reply@${new URL(PUBLIC_URL).hostname}`;
+  const hasName = /[<\s]/.test(address);
+  return hasName || name === DEFAULT_APP_NAME ? address : { name, address };
+}
+
 /** To SMTP_URL, or else into MAIL_DIR as .eml files. */
 export function createMailer(config: Config, log: Log): SendMail {
-  const { SMTP_URL, MAIL_DIR, PUBLIC_URL } = config;
-  const from = config.MAIL_FROM ?? `no-reply@${new URL(PUBLIC_URL).hostname}`;
+  const { SMTP_URL, MAIL_DIR } = config;
+  const from = senderOf(config);
 
   return async ({ to, ...content }) => {
     // Loaded with the first mail, to keep the start quick.

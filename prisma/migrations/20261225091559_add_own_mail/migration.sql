@@ -1,0 +1,5 @@
+-- AlterTable
+ALTER TABLE "Mail" ADD COLUMN "about" TEXT;
+ALTER TABLE "Mail" ADD COLUMN "html" TEXT;
+ALTER TABLE "Mail" ADD COLUMN "subject" TEXT;
+ALTER TABLE "Mail" ADD COLUMN "text" TEXT;

@@ -1,0 +1,88 @@
+// The core's kinds of mail. To change their words, declare `mail` in src/app/index.ts.
+import { SetupError } from '../../kit/errors.js';
+import { LINK_TTL_HOURS } from '../auth/links.js';
+import { mayHavePassword } from '../auth/sign-in-methods.js';
+import { fillIn, type Draft, type Prepared, type Wording } from './messages.js';
+import { DEFAULT_APP_NAME } from './transport.js';
+
+const CORE_KINDS: Record<string, Wording> = {
+  verify: {
+    subject: 'Confirm your e-mail',
+    body: 'An account was registered with this address. If that was not you, ignore this mail.',
+    action: 'Confirm your e-mail',
+    prepare(draft, { config }) {
+      if (draft.user?.emailVerified) return undefined;
+      return linkForUser(draft, config.VERIFY_EMAIL_URL, LINK_TTL_HOURS.verify);
+    },
+  },
+  change: {
+    subject: 'Confirm your new e-mail',
+    body: 'An account is to move to this address. If that was not you, ignore this mail.',
+    action: 'Confirm your new e-mail',
+    prepare: (draft, { config }) =>
+      linkForUser(draft, config.VERIFY_EMAIL_URL, LINK_TTL_HOURS.change),
+  },
+  reset: {
+    subject: 'Reset your password',
+    body: 'Someone asked to reset your password. If that was not you, ignore this mail.',
+    action: 'Choose a new password',
+    async prepare(draft, services) {
+      const { user, tx } = draft;
+      if (user && !(await mayHavePassword(services, tx, user.id))) return undefined;
+      return linkForUser(draft, services.config.RESET_PASSWORD_URL, LINK_TTL_HOURS.reset);
+    },
+  },
+  changed: {
+    subject: 'Your e-mail was changed',
+    body: 'Your account no longer uses this address. If that was not you, tell us at once.',
+  },
+};
+
+/** An address with no account, or with a disabled one, gets no link and so no mail. */
+function linkForUser({ to, user }: Draft, page: string, hours: number): Prepared | undefined {
+  if (!user || user.disabled) return undefined;
+  return { ticket: { page, ttlSeconds: hours * 3600, subject: to, userId: user.id } };
+}
+
+/**
+ * Every kind of mail that this app can send. It takes the features with the owner's app as the
+ * last of them. A feature may add a kind, and the app may only reword one.
+ */
+export function mailKindsOf(features: { mail?: Record<string, Wording> }[]): Map<string, Wording> {
+  const kinds = new Map<string, Wording>();
+  const builtIn = [CORE_KINDS, ...features.slice(0, -1).map(({ mail }) => mail ?? {})];
+  for (const [kind, wording] of builtIn.flatMap((table) => Object.entries(table))) {
+    const known = kinds.get(kind);
+    if (!known && !(wording.subject && (wording.text ?? wording.body)))
+      throw new SetupError(`The mail ${kind} needs a subject and a text.`);
+    kinds.set(kind, reworded(known, withAppNameInSubject(wording)));
+  }
+
+  for (const [kind, wording] of Object.entries(features.at(-1)?.mail ?? {})) {
+    if (!kinds.has(kind)) {
+      throw new SetupError(
+        `There is no mail of the kind ${kind}. The kinds are ${[...kinds.keys()].join(', ')}. Send mail of your own with services.queueMail.`,
+      );
+    }
+    kinds.set(kind, reworded(kinds.get(kind), wording));
+  }
+  return kinds;
+}
+
+const reworded = (known: Wording | undefined, changes: Wording): Wording => ({
+  ...known,
+  ...(changes.body !== undefined && { text: undefined }),
+  ...changes,
+});
+
+function withAppNameInSubject(wording: Wording): Wording {
+  if (!wording.subject) return wording;
+  return {
+    ...wording,
+    subject(facts) {
+      const subject = fillIn(wording.subject, facts);
+      const isPlain = facts.appName === DEFAULT_APP_NAME || subject.includes(facts.appName);
+      return isPlain ? subject : `${facts.appName}: ${subject}`;
+    },
+  };
+}

@@ -1,83 +1,51 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { posix } from 'node:path';
-import { z } from 'zod';
-import { REASONS } from '../../src/kit/errors.js';
+import { existsSync, readFileSync } from 'node:fs';
+import { featuresOf } from '../../src/core/feature.js';
 import * as gatehouse from '../../src/index.js';
-import { invalid, refused, startApp } from '../support/app.js';
-import { blocksOf, blockWith } from '../support/docs.js';
+import { REASONS } from '../../src/kit/errors.js';
+import { refused } from '../support/app.js';
+import { blocksOf } from '../support/docs.js';
+import { brokenLinksOf, DOCS, FEATURE_PAGES, matchesIn, proseOf, startWith } from './support.js';
 
-const PAGES = [
-  ...['README.md', 'CONTRIBUTING.md', 'SECURITY.md'],
-  ...readdirSync('docs').map((name) => `docs/${name}`),
-].filter((name) => name.endsWith('.md'));
+/** Gatehouse's features that this clone has. One that the owner wrote needs no page. */
+const FEATURES = featuresOf({ features: gatehouse })
+  .map((feature) => ({ ...feature, page: `src/features/${feature.name}/README.md` }))
+  .filter(({ page }) => FEATURE_PAGES.includes(page));
 
-const proseOf = (page) => readFileSync(page, 'utf8').replace(/^```.*?^```$/gms, '');
-const matchesIn = (page, pattern) => [...proseOf(page).matchAll(pattern)];
+test.each([...DOCS, 'src/features/README.md', ...FEATURE_PAGES])(
+  'every relative link and anchor in %s resolves',
+  (page) => {
+    expect(brokenLinksOf(page)).toEqual([]);
+  },
+);
 
-/** As GitHub makes them. */
-const anchorsOf = (page) =>
-  matchesIn(page, /^#+ (.*)/gm).map(([, heading]) =>
-    heading
-      .toLowerCase()
-      .replace(/[^\p{L}\p{N}_ -]/gu, '')
-      .replaceAll(' ', '-'),
-  );
+test.each([{ page: 'docs/errors.md', reasons: REASONS }, ...FEATURES])(
+  'the table of errors in $page has each of its reasons with its status, and no other',
+  ({ page, reasons = {} }) => {
+    const rows = matchesIn(page, /^\| `(\w+)` +\| (\d+) +\| \S/gm);
+    expect(rows.map(([, reason, status]) => [reason, Number(status)]).sort()).toEqual(
+      Object.entries(reasons).sort(),
+    );
+  },
+);
 
-test('the table of errors has every reason with its status, and no other', () => {
-  const rows = matchesIn('docs/errors.md', /^\| `(\w+)` +\| (\d+) +\| \S/gm);
-  expect(rows.map(([, reason, status]) => [reason, Number(status)]).sort()).toEqual(
-    Object.entries(REASONS).sort(),
-  );
+test("a feature's settings and reasons are in its README, and on no page that would outlive it", () => {
+  const lines = DOCS.flatMap((page) => readFileSync(page, 'utf8').split('\n'));
+  const misplaced = FEATURES.flatMap(({ name, page, settings, reasons }) => {
+    const kept = lines.filter((line) => !line.includes(`features/${name}`)).join('\n');
+    return Object.keys({ ...settings, ...reasons }).filter(
+      (word) => !proseOf(page).includes(word) || kept.includes(word),
+    );
+  });
+  expect(misplaced).toEqual([]);
 });
 
-test.each(PAGES)('every relative link and anchor in %s resolves', (page) => {
-  const broken = matchesIn(page, /(?:\]\(|src=")(?!\w+:)([^)"]+)/g)
-    .map(([, link]) => link)
-    .filter((link) => {
-      const [path, anchor] = link.split('#');
-      const target = path ? posix.join(posix.dirname(page), path) : page;
-      if (!existsSync(target)) return true;
-      return anchor !== undefined && !anchorsOf(target).includes(anchor);
-    });
-  expect(broken).toEqual([]);
+test('every file that the map of the source names exists', () => {
+  const paths = matchesIn('docs/source.md', /`((?:core|kit)\/[\w/.-]+)`/g).map(([, path]) => path);
+  expect(paths).not.toEqual([]);
+  expect(paths.filter((path) => !existsSync(`src/${path}`))).toEqual([]);
 });
-
-test('the README links to every page', () => {
-  const readme = proseOf('README.md');
-  expect(PAGES.filter((page) => page !== 'README.md' && !readme.includes(`(${page})`))).toEqual([]);
-});
-
-/** The real app, with the routes that these blocks declare, and those that they add to `app`. */
-function startWith(blocks, standIn) {
-  function run(services, app) {
-    const entries = [];
-    const scope = { ...gatehouse, z, services, db: standIn ?? services.db, app };
-    for (const name of ['get', 'post', 'guardPrefix']) {
-      scope[name] = (...args) => entries.push(gatehouse[name](...args));
-    }
-    new Function(...Object.keys(scope), blocks.join('\n'))(...Object.values(scope));
-    return entries;
-  }
-  // Declared routes are asked for before there is an app, so the blocks run once for each kind.
-  return startApp(
-    {},
-    {
-      routes: (services) => run(services, { get() {} }),
-      plain: (app, services) => run(services, app),
-    },
-  );
-}
 
 const denied = refused(403, 'access_denied');
-
-test("the README's route greets, validates and is guarded", async () => {
-  const app = await startWith([blockWith('README.md', 'ts', '/greetings')]);
-  const ada = await app.signUp({ username: 'ada' });
-  await ada.post('/greetings', { name: 'Bob' }).expect(200, { text: 'ada greets Bob' });
-  await ada.post('/greetings', {}).expect(invalid('name'));
-  await (await app.holding()).post('/greetings', { name: 'Bob' }).expect(denied);
-  await app.post('/greetings').expect(refused(401, 'jwt_missing_bearer_token'));
-});
 
 describe('the examples of authorization', () => {
   const blocks = blocksOf('docs/authorization.md', 'ts');
@@ -85,16 +53,16 @@ describe('the examples of authorization', () => {
 
   const BY_CLAIMS = [
     ['/role', ADMIN, USER],
+    ['/either', USER, { role: 'GUEST' }],
     ['/permission', { permissions: ['resource.read'] }, ADMIN],
     ['/all', { scope: 'resource.read resource.write' }, { scope: 'resource.read' }],
     ['/claim', { plan: 'pro' }, { plan: 'free' }],
     ['/verified', { email_verified: true }, { email_verified: false }],
-    ['/tenant', { tenant: 'a', tenant_role: 'OWNER' }, { tenant: 'a', tenant_role: 'MEMBER' }],
     ['/combined', ADMIN, USER],
     ['/combined', { plan: 'pro' }, { plan: 'free' }],
     ['/staff/rota', ADMIN, USER],
     ['/plain', ADMIN, USER],
-  ].filter(([path]) => path !== '/tenant' || 'tenantRole' in gatehouse);
+  ];
 
   test('none is left untried', () => {
     const shown = [...blocks.join('').matchAll(/\b(?:get|post)\(\s*'(.*?)'/g)].map(
@@ -102,6 +70,7 @@ describe('the examples of authorization', () => {
     );
     const tried = [
       ...BY_CLAIMS.map(([path]) => path),
+      '/open',
       '/user',
       '/owned/:id',
       '/shared/:id',
@@ -115,6 +84,11 @@ describe('the examples of authorization', () => {
     await (await app.holding(enough)).get(path).expect(200);
     await (await app.holding(tooLittle)).get(path).expect(denied);
     await app.get(path).expect(refused(401, 'jwt_missing_bearer_token'));
+  });
+
+  test('/open needs no token', async () => {
+    const app = await startWith(blocks);
+    await app.get('/open').expect(200, 'in');
   });
 
   test('/user needs a stored user', async () => {

@@ -1232,7 +1232,10 @@ paths:
       tags:
         - Admin
       summary: Make a user
-      description: Needs ADMIN.
+      description: |-
+        Without `role` or `roles`, the user is a USER.
+
+        Needs ADMIN.
       security:
         - token: []
         - oauth: []
@@ -1270,8 +1273,16 @@ paths:
                       maxLength: 200
                       example: Ada
                     - type: "null"
+                roles:
+                  minItems: 1
+                  type: array
+                  items:
+                    type: string
+                    enum:
+                      - USER
+                      - ADMIN
                 role:
-                  default: USER
+                  description: Short for `roles` with this one alone.
                   type: string
                   enum:
                     - USER
@@ -1385,7 +1396,7 @@ paths:
         - Admin
       summary: Change a user
       description: |-
-        A change of role and a disabling end the user's sessions.
+        A change of roles and a disabling end the user's sessions.
 
         Needs ADMIN.
       security:
@@ -1404,7 +1415,16 @@ paths:
             schema:
               type: object
               properties:
+                roles:
+                  minItems: 1
+                  type: array
+                  items:
+                    type: string
+                    enum:
+                      - USER
+                      - ADMIN
                 role:
+                  description: Short for `roles` with this one alone.
                   type: string
                   enum:
                     - USER
@@ -5921,6 +5941,11 @@ components:
             - "null"
         role:
           type: string
+          description: ADMIN if the user holds that, else the first of `roles`.
+        roles:
+          type: array
+          items:
+            type: string
         emailVerified:
           type: boolean
         disabled:
@@ -5937,6 +5962,7 @@ components:
         - username
         - name
         - role
+        - roles
         - emailVerified
         - disabled
         - createdAt

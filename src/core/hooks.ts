@@ -1,7 +1,10 @@
 // The moments at which a feature, or the owner's app, has its say.
 import type { JsonObject } from '../kit/jwt/decode.js';
+import type { AddedColumn } from './auth/user-columns.js';
+import { rolesOf } from './auth/user-roles.js';
 import type { RequestInfo } from './http/request-info.js';
 import type { Database, Session, Transaction, User } from './platform/database.js';
+import type { Role } from './roles.js';
 import type { Services } from './services.js';
 
 /** The way by which a user is made or logs in. */
@@ -20,11 +23,14 @@ export type Via =
   | 'command';
 
 /** A user as the sign-up, login and deletion hooks see it. */
-export type HookUser = Omit<User, 'passwordHash'>;
+export type HookUser = Omit<User, 'passwordHash' | 'otherRoles' | 'roles'> & { roles: string[] };
 
 /** A user who is about to be stored. */
-export type NewUser = Pick<User, 'email' | 'username' | 'name' | 'role' | 'emailVerified'> &
-  Partial<HookUser>;
+export type NewUser = Pick<
+  HookUser,
+  'email' | 'username' | 'name' | 'role' | 'roles' | 'emailVerified'
+> &
+  Partial<Pick<User, AddedColumn>>;
 
 /** What a login asks for. A feature with `loginFields` merges them into this interface. */
 export interface LoginOptions {
@@ -84,7 +90,13 @@ export interface Hooks {
   countUnexported?: Hook<object, Record<string, number>>;
 }
 
-export type SignUpChanges = Partial<Omit<HookUser, 'id'>>;
+/** What `beforeSignUp` may set. */
+export type SignUpChanges = Partial<
+  Pick<User, AddedColumn | 'name' | 'emailVerified' | 'disabled'> & {
+    username: string;
+    roles: readonly Role[];
+  }
+>;
 
 type HookNamed<Name extends keyof Hooks> = NonNullable<Hooks[Name]>;
 type EventOf<Name extends keyof Hooks> = Parameters<HookNamed<Name>>[0];
@@ -131,4 +143,8 @@ export const within = (tx: Transaction, services: Services): Services => ({
   queueMail: (mail, given = tx) => services.queueMail(mail, given),
 });
 
-export const withoutHash = ({ passwordHash, ...user }: User): HookUser => user;
+/** A stored user as hooks see it: with the list of roles, and without the password's hash. */
+export function withoutHash(stored: User): HookUser {
+  const { passwordHash, otherRoles, ...user } = stored;
+  return { ...user, roles: rolesOf(stored) };
+}

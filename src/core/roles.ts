@@ -18,11 +18,11 @@ export type Role = keyof Table;
 export type Permission = Table[Role][number];
 export type Authority = Role | Permission;
 
-export interface AppRoles {
-  names: Role[];
-  permissions: Permission[];
+export interface AppRoles<Name = Role, Granted = Permission> {
+  names: Name[];
+  permissions: Granted[];
   /** A stored role that has since left the table grants nothing. */
-  permissionsOf(role: string): readonly Permission[];
+  permissionsOf(role: string): readonly Granted[];
 }
 
 /** Stops the start if a role or a permission could be taken for the other. */
@@ -34,6 +34,9 @@ export function checkRoleTable(key: string, table: object, needed: string[]): vo
   for (const [role, permissions] of Object.entries(table)) {
     if (!/^[^\s,]+$/.test(role) || role !== role.toUpperCase())
       refuse(`the role "${role}" must be one word in upper case`);
+    // Guards drop this prefix from the claim `roles`, so ROLE_ADMIN would be an ADMIN.
+    if (role.startsWith('ROLE_') && Object.hasOwn(table, role.slice('ROLE_'.length)))
+      refuse(`the role ${role} would be taken for the one without ROLE_`);
     if (!Array.isArray(permissions)) refuse(`the role ${role} needs a list of permissions, or []`);
     for (const name of permissions) {
       if (typeof name !== 'string' || /\s/.test(name) || name === name.toUpperCase())
@@ -42,14 +45,22 @@ export function checkRoleTable(key: string, table: object, needed: string[]): vo
   }
 }
 
-export function readRoles(declared: RoleTable = DEFAULT_ROLES): AppRoles {
-  checkRoleTable('roles', declared, ['USER', 'ADMIN']);
-  const table = new Map(Object.entries(declared) as [string, readonly Permission[]][]);
+/** The role `top` also gets every permission that any other role names. */
+export function expandRoles<Name extends string, Granted extends string>(
+  declared: object,
+  top: string,
+): AppRoles<Name, Granted> {
+  const table = new Map<string, readonly Granted[]>(Object.entries(declared));
   const permissions = [...new Set([...table.values()].flat())];
-  table.set('ADMIN', permissions);
+  table.set(top, permissions);
   return {
-    names: [...table.keys()] as Role[],
+    names: [...table.keys()] as Name[],
     permissions,
     permissionsOf: (role) => table.get(role) ?? [],
   };
+}
+
+export function readRoles(declared: RoleTable = DEFAULT_ROLES): AppRoles {
+  checkRoleTable('roles', declared, ['USER', 'ADMIN']);
+  return expandRoles(declared, 'ADMIN');
 }

@@ -9,6 +9,7 @@ import { runHooks } from '../hooks.js';
 import type { Session, User } from '../platform/database.js';
 import type { Services } from '../services.js';
 import { timeOfIssue } from './cut-offs.js';
+import { rolesOf } from './user-roles.js';
 
 export interface AccessToken {
   accessToken: string;
@@ -58,11 +59,19 @@ export const claimsOf = async (
 });
 
 /** A client gets no role, and only those permissions of its scope that the user has too. */
-function authorityClaims({ roles }: Services, user: User, grant?: ClientGrant): JsonObject {
-  const permissions = roles.permissionsOf(user.role);
-  if (!grant) return { role: user.role, permissions };
+function authorityClaims(services: Services, user: User, grant?: ClientGrant): JsonObject {
+  // Guards take every name in `roles` at its word, so one that has left the table stays out.
+  const roles = rolesOf(user).filter((role) => services.roles.names.some((name) => name === role));
+  const permissions = [...new Set(roles.flatMap(services.roles.permissionsOf))];
+  if (!grant) return { role: user.role, permissions, ...rolesClaims(services.config, roles) };
   const scope = permissions.filter((name) => grant.scope.split(' ').includes(name)).join(' ');
   return { client_id: grant.clientId, scope, ...(grant.audience && { aud: grant.audience }) };
+}
+
+/** Where JWT_ROLES_CLAIM names another claim, guards do not read `roles`, and need a copy there. */
+function rolesClaims({ JWT_ROLES_CLAIM: name }: Config, roles: string[]): JsonObject {
+  const needsCopy = roles.length > 1 && !RESERVED_CLAIMS.includes(name);
+  return { roles, ...(needsCopy && { [name]: roles }) };
 }
 
 /** Adds the issuer, the audience and an id, and signs with the current key. */
@@ -96,7 +105,7 @@ export const accessTokenRules = (config: Config) => ({
 
 const RESERVED_CLAIMS = [
   ...['iss', 'aud', 'sub', 'iat', 'nbf', 'exp', 'jti', 'sid', 'client_id', 'scope'],
-  ...['role', 'permissions', 'preferred_username', 'email_verified'],
+  ...['role', 'roles', 'permissions', 'preferred_username', 'email_verified'],
 ];
 
 /** Whether a guard relies on this claim, so that the owner's code must not set it. */

@@ -8,7 +8,7 @@ import type { Services } from '../services.js';
 import { endAllSessions, endEveryonesSessions } from './end-sessions.js';
 import { EXAMPLE_PASSWORD } from './password-rules.js';
 import { signUp } from './sign-up.js';
-import { Name, registration, userView } from './user-schemas.js';
+import { Name, registration, roleList, userView } from './user-schemas.js';
 import { listUsers } from './user-search.js';
 import { deleteUser, noSuchUser, updateUser } from './users.js';
 
@@ -16,6 +16,14 @@ const Search = text(254).optional().meta({
   description:
     'The start of an e-mail or a username. With `*` in front, any part of those or of the name, which is slower.',
 });
+
+const ROLE_OR_ROLES: [
+  (body: { role?: unknown; roles?: unknown }) => boolean,
+  z.core.$ZodCustomParams,
+] = [
+  ({ role, roles }) => !(role && roles),
+  { path: ['roles'], message: 'Give role or roles, not both.' },
+];
 
 export const ADMIN = {
   access: allow('ADMIN'),
@@ -31,6 +39,10 @@ async function requireUser(db: Database, id: string): Promise<User> {
 export function adminRoutes(services: Services): Route[] {
   const { db, config } = services;
   const RoleName = z.enum(services.roles.names);
+  const roleFields = {
+    roles: roleList(services).optional(),
+    role: RoleName.optional().meta({ description: 'Short for `roles` with this one alone.' }),
+  };
 
   return [
     get(
@@ -55,9 +67,11 @@ export function adminRoutes(services: Services): Route[] {
       '/admin/users',
       {
         summary: 'Make a user',
+        description: 'Without `role` or `roles`, the user is a USER.',
         ...ADMIN,
         body: registration(config)
-          .safeExtend({ role: RoleName.default('USER') })
+          .safeExtend(roleFields)
+          .refine(...ROLE_OR_ROLES)
           .meta({
             example: { email: 'bob@example.com', password: EXAMPLE_PASSWORD, role: 'USER' },
           }),
@@ -65,7 +79,8 @@ export function adminRoutes(services: Services): Route[] {
         returns: userView(services),
         refuses: ['email_taken', 'username_taken'],
       },
-      ({ body, req }) => signUp(services, body, { ...requestInfoOf(req), via: 'admin' }),
+      ({ body: { role = 'USER', roles = [role], ...fields }, req }) =>
+        signUp(services, { ...fields, roles }, { ...requestInfoOf(req), via: 'admin' }),
     ),
 
     get(
@@ -78,16 +93,18 @@ export function adminRoutes(services: Services): Route[] {
       '/admin/users/:id',
       {
         summary: 'Change a user',
-        description: "A change of role and a disabling end the user's sessions.",
+        description: "A change of roles and a disabling end the user's sessions.",
         ...ADMIN,
         body: z
-          .strictObject({ role: RoleName, disabled: z.boolean(), name: Name.nullable() })
+          .strictObject({ ...roleFields, disabled: z.boolean(), name: Name.nullable() })
           .partial()
+          .refine(...ROLE_OR_ROLES)
           .meta({ example: { role: 'ADMIN' } }),
         returns: userView(services),
         refuses: ['not_found', 'last_admin'],
       },
-      ({ params, body, req }) => updateUser(services, params.id, body, requestInfoOf(req)),
+      ({ params, body: { role, roles = role && [role], ...changes }, req }) =>
+        updateUser(services, params.id, { ...changes, roles }, requestInfoOf(req)),
     ),
 
     del(

@@ -8,8 +8,10 @@ import { queueMail } from '../mail/outbox.js';
 import type { Transaction, User } from '../platform/database.js';
 import type { Services } from '../services.js';
 import { audit } from './audit.js';
+import { askBeforeSignUp } from './before-sign-up.js';
 import { tidyEmail } from './email-address.js';
 import { requireCallerStillValid } from './stored-user.js';
+import { roleColumns } from './user-roles.js';
 import { Email, Name, registration, Username, userView } from './user-schemas.js';
 import { findUserByLogin, refuseIfTaken, requireNoOtherSpelling } from './users.js';
 
@@ -27,11 +29,7 @@ export const registerRoute = (services: Services): Route =>
     },
     ({ body, req }) => {
       requireOpenRegistration(services.config);
-      return signUp(
-        services,
-        { ...body, role: 'USER' },
-        { ...requestInfoOf(req), via: 'password' },
-      );
+      return signUp(services, body, { ...requestInfoOf(req), via: 'password' });
     },
   );
 
@@ -52,7 +50,7 @@ export interface SignUpRequest extends RequestInfo {
 /** Also queues the mail that confirms the address, unless that is confirmed already. */
 export async function signUp(
   services: Services,
-  { password, ...given }: Partial<NewUser> & { role: string; password?: string },
+  { password, roles = ['USER'], ...given }: Partial<Omit<NewUser, 'role'>> & { password?: string },
   request: SignUpRequest,
 ): Promise<User> {
   const { via, hasLeft } = request;
@@ -61,8 +59,7 @@ export async function signUp(
 
   // The hooks and the hash may be slow, so they come before the transaction.
   if (email) await runHooks(services, 'checkEmail', { email });
-  const changes = await runHooks(services, 'beforeSignUp', { user: { ...asked }, via });
-  const fields: NewUser = Object.assign(asked, ...changes);
+  const fields = await askBeforeSignUp(services, { ...asked, ...roleColumns(roles) }, via);
   const passwordHash = password ? await services.hasher.hash(password, hasLeft) : null;
 
   return services.db.$transaction(async (tx) => {
@@ -116,7 +113,7 @@ export async function signUpFromOutside(
     emailVerified: Boolean(email && profile.emailVerified),
     username: await ifFree(Username.safeParse(profile.username).data),
     name: Name.safeParse(profile.name).data ?? null,
-    role: profile.role,
+    roles: [profile.role],
   };
   return signUp(services, fields, request);
 }

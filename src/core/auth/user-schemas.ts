@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import type { Config } from '../config/config.js';
 import { text, Timestamp } from '../http/schemas.js';
-import { oncePerApp } from '../services.js';
+import type { User } from '../platform/database.js';
+import { oncePerApp, type Services } from '../services.js';
 import { isEmail, MAX_EMAIL_LENGTH, tidyEmail } from './email-address.js';
 import { EXAMPLE_PASSWORD, newPassword } from './password-rules.js';
+import { rolesOf } from './user-roles.js';
 
 /** Lower-casing can undo NFC, so it comes first. */
 export const normalizeLogin = (typed: string): string =>
@@ -43,22 +45,30 @@ export const Username = StoredUsername.refine(
 
 export const Name = text(200).trim().min(1, 'This must not be empty.').meta({ example: 'Ada' });
 
-/** A user as the API shows one. */
-export const userView = oncePerApp(() =>
-  z
-    .object({
-      id: z.string(),
-      email: z.string().nullable(),
-      username: z.string().nullable(),
-      name: z.string().nullable(),
-      role: z.string(),
-      emailVerified: z.boolean(),
-      disabled: z.boolean(),
-      createdAt: Timestamp,
-      updatedAt: Timestamp,
-    })
-    .meta({ id: 'User' }),
-);
+/** A user as the API shows one. It takes the stored row. */
+export const userView = oncePerApp(() => {
+  const shown = z.object({
+    id: z.string(),
+    email: z.string().nullable(),
+    username: z.string().nullable(),
+    name: z.string().nullable(),
+    role: z
+      .string()
+      .meta({ description: 'ADMIN if the user holds that, else the first of `roles`.' }),
+    roles: z.array(z.string()),
+    emailVerified: z.boolean(),
+    disabled: z.boolean(),
+    createdAt: Timestamp,
+    updatedAt: Timestamp,
+  });
+  return z.preprocess(
+    (user: User) => ({ ...user, roles: rolesOf(user) }),
+    shown.meta({ id: 'User' }),
+  );
+});
+
+export const roleList = ({ roles }: Services) =>
+  z.array(z.enum(roles.names)).min(1, 'A user needs at least one role.');
 
 /** For `.refine(...NEEDS_LOGIN)`. It also runs beside other complaints, so that all come at once. */
 export const NEEDS_LOGIN: [

@@ -1,23 +1,28 @@
 import { paginate, type Page, type PageQuery } from '../http/schemas.js';
-import { isSqlite, type Database, type User } from '../platform/database.js';
+import { isSqlite, type Database, type Prisma, type User } from '../platform/database.js';
 import type { Services } from '../services.js';
 import { spellingsOf } from './email-address.js';
+import { whereRole } from './user-roles.js';
 import { normalizeLogin } from './user-schemas.js';
 
 type UserQuery = PageQuery & { q?: string; role?: string };
+type FilteredQuery = PageQuery & { filter: Prisma.UserWhereInput };
 
 const AFTER_ANY_CHARACTER = '\u{10FFFF}';
 
 const byBytes = (a: string, b: string): number => Buffer.compare(Buffer.from(a), Buffer.from(b));
 
 /** A page of a search may be short, or empty, and still have a `nextCursor`. */
-export function listUsers(services: Services, query: UserQuery): Promise<Page<User>> {
+export async function listUsers(
+  services: Services,
+  { q, role, ...page }: UserQuery,
+): Promise<Page<User>> {
   const { db } = services;
-  const { q, role } = query;
+  const query = { ...page, filter: role ? await whereRole(db, role) : {} };
   if (q?.startsWith('*')) return containing(services, q.slice(1).trim(), query);
   if (q) return startingWith(db, normalizeLogin(q), query);
   return paginate(query, 'asc', (after, slice) =>
-    db.user.findMany({ where: { role, ...after }, ...slice }),
+    db.user.findMany({ where: { ...query.filter, ...after }, ...slice }),
   );
 }
 
@@ -25,7 +30,7 @@ export function listUsers(services: Services, query: UserQuery): Promise<Page<Us
 async function containing(
   { db, config }: Services,
   part: string,
-  query: UserQuery,
+  query: FilteredQuery,
 ): Promise<Page<User>> {
   const login = normalizeLogin(part);
   const spellings = spellingsOf(login);
@@ -43,7 +48,7 @@ async function containing(
     [username, name].some((text) => text && normalizeLogin(text).includes(login));
 
   const { items, nextCursor } = await paginate(query, 'asc', (after, slice) =>
-    db.user.findMany({ where: { role: query.role, OR, ...after }, ...slice }),
+    db.user.findMany({ where: { AND: query.filter, OR, ...after }, ...slice }),
   );
   return { items: items.filter(matches), nextCursor };
 }
@@ -52,7 +57,7 @@ async function containing(
 async function startingWith(
   db: Database,
   start: string,
-  { role, limit, cursor }: UserQuery,
+  { filter, limit, cursor }: FilteredQuery,
 ): Promise<Page<User>> {
   // Twice a page, as most users are found in both.
   const take = 2 * limit + 1;
@@ -61,7 +66,7 @@ async function startingWith(
   const walk = async (field: 'email' | 'username', prefix: string) => {
     const isResumed = cursor && startsEmail(cursor) && byBytes(cursor, prefix) >= 0;
     const from = isResumed ? { gt: cursor } : { gte: prefix };
-    const where = { role, [field]: { ...from, lt: prefix + AFTER_ANY_CHARACTER } };
+    const where = { ...filter, [field]: { ...from, lt: prefix + AFTER_ANY_CHARACTER } };
     const users = await db.user.findMany({ where, orderBy: { [field]: 'asc' }, take });
     return users.map((user) => ({ user, field, key: user[field] ?? '' }));
   };

@@ -12,6 +12,7 @@ import { spellingsOf, tidyEmail } from './email-address.js';
 import { endingSessions, finishEndedSessions } from './end-sessions.js';
 import { voidLinks } from './links.js';
 import { lockUser, requireCallerStillValid } from './stored-user.js';
+import { roleColumns } from './user-roles.js';
 
 /**
  * The user of this address, however it is spelled. Send mail to `user.email`, never to what was
@@ -66,39 +67,42 @@ async function requireAnotherAdmin(tx: Transaction, userId: string): Promise<voi
 }
 
 export interface UserChanges {
-  role?: Role;
+  roles?: readonly Role[];
   disabled?: boolean;
   name?: string | null;
 }
 
 export const noSuchUser = (): Refusal => new Refusal('not_found', 'There is no such user.');
 
-/** A change of role and a disabling end the user's sessions, whose tokens say otherwise. */
+/** A change of roles and a disabling end the user's sessions, whose tokens say otherwise. */
 export async function updateUser(
   services: Services,
   id: string,
-  changes: UserChanges,
+  { roles, ...changes }: UserChanges,
   info: RequestInfo,
 ): Promise<User> {
   const updated = await endingSessions(services, async (tx, endSessions) => {
     const user = await lockUser(tx, id);
     if (!user) throw noSuchUser();
-    const { role = user.role, disabled = user.disabled } = changes;
+    const { disabled = user.disabled } = changes;
+    const { role, otherRoles } = roles ? roleColumns(roles) : user;
+    const hasNewRoles = role !== user.role || otherRoles !== user.otherRoles;
 
     // After a restore, a token may say more than the row does, so a repeated change counts too.
-    const endsSessions = role !== user.role || changes.disabled;
-    if (endsSessions) await requireAnotherAdmin(tx, id);
+    const endsSessions = hasNewRoles || changes.disabled;
+    if (role !== user.role || changes.disabled) await requireAnotherAdmin(tx, id);
     await requireCallerStillValid(tx, info);
     if (endsSessions) {
       await endSessions({ userId: id });
-    } else if (changes.role && role !== 'ADMIN') {
+    } else if (roles && role !== 'ADMIN') {
       await storeCutOff(services, tx, asAdmin(id));
     }
     if (disabled) await voidLinks(tx, user);
-    if (role !== user.role) await audit(services, 'role_changed', info, id, tx);
+    if (hasNewRoles) await audit(services, 'role_changed', info, id, tx);
     if (disabled !== user.disabled)
       await audit(services, disabled ? 'user_disabled' : 'user_enabled', info, id, tx);
-    return tx.user.update({ where: { id }, data: { ...changes, updatedAt: services.clock() } });
+    const data = { ...changes, role, otherRoles, updatedAt: services.clock() };
+    return tx.user.update({ where: { id }, data }).catch(refuseIfTaken);
   });
   // An earlier try may have stored the change, and then failed to reach the invalidator.
   await finishEndedSessions(services, id);

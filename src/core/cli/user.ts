@@ -11,10 +11,10 @@ import { printJson, readPassword } from './terminal.js';
 interface CreateFlags {
   email: string;
   username?: string;
-  role: Role;
+  role?: Role[];
 }
 
-const create = (cli: Cli, { role, ...names }: CreateFlags) =>
+const create = (cli: Cli, { role: roles, ...names }: CreateFlags) =>
   cli.withServices(['BCRYPT_COST', 'PASSWORD_MIN_LENGTH'], async (services) => {
     const { data, error } = registration(services.config).safeParse({
       ...names,
@@ -22,15 +22,19 @@ const create = (cli: Cli, { role, ...names }: CreateFlags) =>
     });
     if (error) throw invalidFields(fieldErrors(error));
     // Whoever runs this vouches for the address, or REQUIRE_VERIFIED_EMAIL would lock the first admin out.
-    const user = await signUp(services, { ...data, role, emailVerified: true }, { via: 'command' });
+    const user = await signUp(
+      services,
+      { ...data, roles, emailVerified: true },
+      { via: 'command' },
+    );
     printJson(userView(services).parse(user));
   });
 
-const setRole = (cli: Cli, login: string, role: Role) =>
+const setRole = (cli: Cli, login: string, roles: Role[]) =>
   cli.withServices(['TOKEN_INVALIDATOR'], async (services) => {
     const user = await findUserByLogin(services.db, normalizeLogin(login));
     if (!user) throw noSuchUser();
-    printJson(userView(services).parse(await updateUser(services, user.id, { role }, {})));
+    printJson(userView(services).parse(await updateUser(services, user.id, { roles }, {})));
   });
 
 export function addUserCommands(cli: Cli): void {
@@ -41,19 +45,25 @@ export function addUserCommands(cli: Cli): void {
     throw new InvalidArgumentError(`The roles are ${names.join(', ')}.`);
   }
 
+  const addRoles = (typed: string, earlier: Role[] = []): Role[] => [
+    ...earlier,
+    ...typed.split(',').map((name) => parseRole(name.trim())),
+  ];
+  const roleHelp = `one or more of ${names.join(', ')}`;
+
   const user = cli.group('user', 'manage accounts');
   user
     .command('create')
     .description('make an account. The password is asked for, or read from standard input')
     .requiredOption('--email <address>')
     .option('--username <name>')
-    .option('--role <role>', names.join(' or '), parseRole, 'USER')
+    .option('--role <roles>', `${roleHelp}, with commas between (default: USER)`, addRoles)
     .action((flags) => create(cli, flags));
 
   user
     .command('set-role')
-    .description('change the role of a user, and end their sessions')
+    .description('replace the roles of a user, and end their sessions')
     .argument('<email-or-username>')
-    .argument('<role>', names.join(' or '), parseRole)
-    .action((login, role) => setRole(cli, login, role));
+    .argument('<roles...>', roleHelp, addRoles)
+    .action((login, roles) => setRole(cli, login, roles));
 }

@@ -38,7 +38,9 @@ export const checkAtDelegate =
     );
     const user = await linkedUser(services, identity, credentials);
     const { role } = identity;
-    return role && role !== user.role ? updateUser(services, user.id, { role }, credentials) : user;
+    if (!role || (role === user.role && !user.otherRoles)) return user;
+    // A delegate that names a role decides alone, so the user keeps no other one beside it.
+    return updateUser(services, user.id, { roles: [role] }, credentials);
   };
 
 /** Returns null if the delegate says that the password is wrong. */

@@ -60,7 +60,11 @@ export default defineConfig(
     },
   },
   { files: TESTS, languageOptions: { globals: globals.jest } },
-  { files: ['src/**/*.js'], languageOptions: { globals: globals.browser } },
+  {
+    files: ['src/**/*.js'],
+    ignores: ['**/*.bench.js'],
+    languageOptions: { globals: globals.browser },
+  },
   // The owner's files start out with arguments that wait to be used.
   { files: ['src/app/**'], rules: unusedVariables({ args: 'none' }) },
 

@@ -3,12 +3,17 @@ import { availableParallelism } from 'node:os';
 // scripts/test.js names the suite. `services` is `api` again on PostgreSQL and Redis, and more.
 // A test belongs to a suite by its folder, as in test/browser/, or by its name, as in x.browser.test.ts.
 const inSuite = (names) => `/test/(${names})/|\\.(${names})\\.test\\.ts$`;
+// These would run the same with PostgreSQL and Redis as without.
+const WITHOUT_SERVICES = [
+  '/test/(config|docs/security|guards/standalone|platform/(log|schema|setup))\\.test',
+  '/test/jwt/(keys|remote-key-set|rules)\\.test',
+];
 const SUITES = {
   api: { testPathIgnorePatterns: [inSuite('browser|package|services')] },
   browser: { testMatch: ['**/test/browser/*.test.ts', '**/*.browser.test.ts'] },
   package: { roots: ['<rootDir>/test/package'] },
   services: {
-    testPathIgnorePatterns: [inSuite('browser|package')],
+    testPathIgnorePatterns: [inSuite('browser|package'), ...WITHOUT_SERVICES],
     globalTeardown: './test/support/stop-servers.js',
   },
 };

@@ -1,24 +1,35 @@
 // Builds, then runs the benchmarks that are named, or all of them: npm run bench -- timing scale
 import { execSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
+import { basename } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import { runNode } from '../scripts/run.js';
 import { cleanUp } from './support/gatehouse.js';
 import { printTable } from './support/table.js';
 
-// Each is a file here, whose `run` returns the rows of a table. A row with `ok: false` is a miss.
-const BENCHMARKS = [
+const CORE = [
   'guard',
   'blacklist',
+  'watches',
   'logins',
   'footprint',
   'timing',
   'scale',
-  'import',
   'faults',
   'soak',
-].filter((name) => existsSync(`bench/${name}.js`));
+];
+
+// Each is a file here or a feature's NAME.bench.js, whose `run` returns the rows of a table.
+// A row with `ok: false` is a miss.
+const FILES = Object.fromEntries([
+  ...CORE.map((name) => [name, `bench/${name}.js`]),
+  ...readdirSync('src/features', { recursive: true })
+    .filter((path) => path.endsWith('.bench.js'))
+    .map((path) => [basename(path, '.bench.js'), `src/features/${path}`]),
+]);
+const BENCHMARKS = Object.keys(FILES).filter((name) => existsSync(FILES[name]));
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -42,7 +53,7 @@ runNode(['scripts/build.js']);
 console.log(`Node.js ${process.version}, ${availableParallelism()} cores, ${cpus()[0]?.model}`);
 
 for (const name of names) {
-  const { title, run } = await import(`./${name}.js`);
+  const { title, run } = await import(pathToFileURL(FILES[name]));
   console.log(`\n${name}: ${title}\n`);
   const rows = await run({ size }).finally(cleanUp);
   printTable(rows);

@@ -1,6 +1,7 @@
 // Compiles src/ to dist/. npm also runs this after an install and before a pack, with --if-able.
-import { chmodSync, cpSync, existsSync, rmSync, statSync } from 'node:fs';
-import { basename } from 'node:path';
+import { chmodSync, cpSync, existsSync, rmSync } from 'node:fs';
+import { join, relative } from 'node:path';
+import { filesIn } from './digest.js';
 import { runNode } from './run.js';
 
 const TSC = 'node_modules/typescript/bin/tsc';
@@ -15,9 +16,7 @@ if (process.argv.includes('--if-able')) {
 
 rmSync('dist', { recursive: true, force: true });
 runNode([TSC, '--project', 'tsconfig.build.json']);
-cpSync('src', 'dist', {
-  recursive: true,
-  filter: (path) =>
-    statSync(path).isDirectory() ? basename(path) !== 'test' : /\.(html|css|js|svg)$/.test(path),
-});
+// What the compiler does not write: the files for the browser, and types written by hand.
+for (const path of filesIn('src', /\.(html|css|js|svg|png|ico|d\.ts)$/))
+  cpSync(path, join('dist', relative('src', path)));
 chmodSync('dist/main.js', 0o755);

@@ -1,8 +1,10 @@
 import iconv from 'iconv-lite';
-import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import * as features from '../src/app/features.js';
 import { readEnvFile } from '../src/core/config/env-file.js';
 import { SETTINGS } from '../src/core/config/settings.js';
+import { featuresOf } from '../src/core/feature.js';
 import { loadConfig } from '../src/index.js';
 import { scratchFolder } from './support/scratch.js';
 
@@ -118,7 +120,7 @@ test.each([
 });
 
 test('a new app, whose .env is the example, has strict sessions', () => {
-  const envFile = fileWith(readFileSync('.env.example'));
+  const envFile = fileWith(readFileSync('src/core/config/example.env'));
   expect(loadConfig({ env: {}, envFile }).STRICT_SESSIONS).toBe(true);
 });
 
@@ -187,11 +189,31 @@ test('a value that a # cuts short is warned about', () => {
   expect(warnings).toEqual([expect.stringMatching(/^A in \S+ is cut off/)]);
 });
 
+const { UV_THREADPOOL_SIZE: _nodes, ...CORE } = SETTINGS;
+
+/** Gatehouse's features have a manual. One that the owner has written need not. */
+const DOCUMENTED = featuresOf({ features })
+  .map(({ name, settings = {} }) => [`src/features/${name}`, settings])
+  .filter(([folder]) => existsSync(`${folder}/README.md`));
+
+const textOf = (file) => (existsSync(file) ? readFileSync(file, 'utf8') : '');
+
 test.each([
-  ['.env.example', /^(?:# )?([A-Z_]+)=/gm],
-  ['docs/settings.md', /^\| `([A-Z_]+)`/gm],
-])('%s has every setting, and no other', (file, pattern) => {
-  const names = [...readFileSync(file, 'utf8').matchAll(pattern)].map(([, name]) => name);
-  const { UV_THREADPOOL_SIZE: _nodes, ...ours } = SETTINGS;
-  expect(names.sort()).toEqual(Object.keys(ours).sort());
+  ['src/core/config/example.env', CORE, /^(?:# )?([A-Z_]+)=/gm],
+  ['docs/settings.md', CORE, /^\| `([A-Z_]+)`/gm],
+  ...DOCUMENTED.map(([folder, settings]) => [
+    `${folder}/example.env`,
+    settings,
+    /^(?:# )?([A-Z_]+)=/gm,
+  ]),
+])('%s has every setting of its own, and no other', (file, settings, pattern) => {
+  const names = [...textOf(file).matchAll(pattern)].map(([, name]) => name);
+  expect(names.sort()).toEqual(Object.keys(settings).sort());
+});
+
+test("each feature's manual names each of its settings", () => {
+  const missing = DOCUMENTED.flatMap(([folder, settings]) =>
+    Object.keys(settings).filter((name) => !textOf(`${folder}/README.md`).includes(`\`${name}`)),
+  );
+  expect(missing).toEqual([]);
 });

@@ -1,4 +1,4 @@
-// Each route is listed in test/access with who gets past its access. A new one fails here until it is.
+// Each route is listed in an access.txt with who gets past its rule. A new one fails here until it is.
 import { ACCESS } from './support/access-table.js';
 import { refused, startApp } from './support/app.js';
 import { expectUntouched, listedUnder, nameOf, pathOf, walkRoutes } from './support/walk.js';

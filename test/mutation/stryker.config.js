@@ -1,9 +1,14 @@
 // One area at a time: AREA=jwt npx stryker run test/mutation/stryker.config.js
 // CONTRIBUTING.md says what to install.
-const AREAS = { jwt: 'src/jwt', guards: 'src/guards', sessions: 'src/features/sessions' };
+const AREAS = {
+  jwt: 'src/kit/jwt/*.ts',
+  guards: 'src/kit/guards/*.ts',
+  sessions:
+    'src/core/auth/{login,sessions,access-token,refresh,logout,end-sessions,cookie,cut-offs}.ts',
+};
 
 export default {
-  mutate: [`${AREAS[process.env.AREA]}/*.ts`],
+  mutate: [AREAS[process.env.AREA]],
   testRunner: 'mocha',
   mochaOptions: { spec: ['test/mutation/suite.js'] },
   testRunnerNodeArgs: ['--import', 'tsx'],

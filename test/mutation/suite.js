@@ -2,15 +2,24 @@
 // mutant and file, and take hours.
 import { expect } from 'expect';
 import { bind } from 'jest-each';
+import { existsSync, readdirSync } from 'node:fs';
 
 // The quickest first, since a mutant's run ends at its first failure.
 const FILES = {
   jwt: 'jwt/rules jwt/keys jwt/cache jwt/remote-key-set guards/tokens',
   guards:
     'guards/standalone guards/invalidators guards/access guards/rules guards/tokens jwt/cache',
-  sessions: `features/logout guards/access features/sessions guards/invalidators features/accounts
-    features/oauth features/tenants features/mail features/passwords services/publish`,
+  sessions: `auth/logout guards/access auth/sessions auth/revocation guards/invalidators
+    auth/accounts auth/mail auth/passwords services/publish`,
 }[process.env.AREA].split(/\s+/);
+
+// A feature that starts or ends sessions in a way of its own tests that in its folder.
+if (process.env.AREA === 'sessions') {
+  const mainTests = readdirSync('src/features').map(
+    (name) => `../src/features/${name}/test/${name}`,
+  );
+  FILES.push(...mainTests.filter((file) => existsSync(`test/${file}.test.ts`)));
+}
 
 // A mutant is not active in another process.
 const startsProcess = (body) => /\bgatehouse\(/.test(body);

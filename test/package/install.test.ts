@@ -1,6 +1,6 @@
 // What a user gets: the committed source, cloned or installed outside this checkout.
 import { execSync, spawn } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { clientFor, PASSWORD } from '../support/client.js';
@@ -82,11 +82,21 @@ test.each([
     import { createApp, loadConfig } from 'gatehouse';
     import { createVerifier } from 'gatehouse/jwt';
     import { authorize } from 'gatehouse/guards';
+    import { createClient } from 'gatehouse/client';
     const { app, close } = await createApp(loadConfig());
-    console.log([app, createVerifier, authorize].map((value) => typeof value).join());
+    console.log([app, createVerifier, authorize, createClient].map((value) => typeof value).join());
     await close();`,
     );
-    expect(run('node app.js', project)).toBe('function,function,function\n');
+    expect(run('node app.js', project)).toBe('function,function,function,function\n');
+
+    const installed = join(project, 'node_modules/gatehouse');
+    const built = readdirSync(join(installed, 'dist'), { recursive: true });
+    expect(built.filter((path) => /\btest\b|\.md$|(?<!\.d)\.ts$/.test(path))).toEqual([]);
+    const { exports } = JSON.parse(readFileSync(join(installed, 'package.json'), 'utf8'));
+    const entries = Object.values(exports).flatMap((entry) =>
+      entry.types ? Object.values(entry) : [entry],
+    );
+    expect(entries.filter((path) => !existsSync(join(installed, path)))).toEqual([]);
   },
   15 * MINUTES,
 );

@@ -1,5 +1,3 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { Client } from 'pg';
@@ -7,7 +5,7 @@ import { lock, openDatabase } from '../../src/core/platform/database.js';
 import { readMigrations } from '../../src/core/platform/migrations.js';
 import { isOutage } from '../../src/core/platform/outage.js';
 import { migratePostgresql } from '../../src/core/platform/postgresql.js';
-import { refused, SECRET, startApp } from '../support/app.js';
+import { refused, startApp } from '../support/app.js';
 import { compiled, gatehouse, launch } from '../support/process.js';
 import { afterTest, eventually, scratchFolder, times } from '../support/scratch.js';
 import { makeCertificate, startPgbouncer, startPostgresql } from '../support/servers.js';
@@ -37,7 +35,7 @@ async function open(url) {
   return db;
 }
 
-const urlOfModule = (name) => JSON.stringify(pathToFileURL(compiled(`platform/${name}`)));
+const urlOfModule = (name) => JSON.stringify(pathToFileURL(compiled(`core/platform/${name}`)));
 
 /** Another instance, which runs `script` with the address as `url`. */
 function runInstance(url, script) {
@@ -148,18 +146,14 @@ describe.each(['PostgreSQL', 'PgBouncer'])('connected to %s', (server) => {
     ).rejects.toThrow(/second: .*lock timeout/);
   });
 
-  test("raw SQL and an import land in the address's schema, and its options hold", async () => {
+  test("raw SQL lands in the address's schema, and its options hold", async () => {
     const options = encodeURIComponent('-c work_mem=7MB -c app.name=a\\ b -c search_path=extras');
     const DATABASE_URL = `${url}&options=${options}`;
-    const file = join(scratchFolder(), 'users.csv');
-    writeFileSync(
-      file,
-      ['username', ...Array.from({ length: 250 }, (_, i) => `user${i}`)].join('\n'),
-    );
-    const env = { DATABASE_URL, JWT_SECRET: SECRET, ENCRYPTION_KEY: SECRET };
-    expect(await gatehouse(['user', 'import', file], { env })).toMatchObject({ status: 0 });
-
     const db = await open(DATABASE_URL);
+    await db.user.createMany({
+      data: Array.from({ length: 250 }, (_, i) => ({ username: `user${i}` })),
+    });
+
     const ask = (client) => client.$queryRaw`
       SELECT count(*)::int AS users, current_setting('work_mem') AS memory,
         current_setting('app.name') AS name, current_setting('search_path') AS path FROM "User"`;

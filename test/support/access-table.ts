@@ -1,8 +1,10 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 
+const featureFolders = readdirSync('src/features').map((name) => `src/features/${name}`);
+
 /** The level of every route, from the core's test/access.txt and each feature's. */
 export const ACCESS = new Map(
-  ['.', ...readdirSync('src/features').map((name) => `src/features/${name}`)]
+  ['.', ...featureFolders]
     .map((folder) => `${folder}/test/access.txt`)
     .filter(existsSync)
     .flatMap((path) => readFileSync(path, 'utf8').split('\n'))

@@ -4,7 +4,6 @@ import { freePort, listen } from '../../src/core/http/server.js';
 import { createLog } from '../../src/core/platform/log.js';
 import { createApp, loadConfig } from '../../src/index.js';
 import { clientFor, PASSWORD } from './client.js';
-import { readMail } from './mail.js';
 import { heldAgainst } from './openapi.js';
 import { afterTest, scratchFolder, scratchStores } from './scratch.js';
 
@@ -114,7 +113,8 @@ export async function startApp(settings = {}, given = {}) {
     signUp,
     signUpAdmin: (fields) => signUp({ ...fields, role: 'ADMIN' }),
     tokenFor,
-    mail: () => readMail(services),
+    // Loaded only here, since the mail libraries take long to load and most test files read no mail.
+    mail: async () => (await import('./mail.js')).readMail(services),
     holding: async (claims, header) => client.as(await tokenFor(claims, header)),
     twin,
     stop,
@@ -122,7 +122,7 @@ export async function startApp(settings = {}, given = {}) {
   };
 }
 
-/** For what needs PUBLIC_URL to be true: discovery, cookies in a browser, passkeys. */
+/** For what needs PUBLIC_URL to be true: discovery, and cookies or WebAuthn in a browser. */
 export async function startAtPublicUrl(settings, options) {
   const PORT = `${await freePort()}`;
   return startApp({ PORT, PUBLIC_URL: `http://localhost:${PORT}`, ...settings }, options);

@@ -3,7 +3,12 @@ import Sqlite from 'better-sqlite3';
 import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { databaseIn, gatehouse, PASSWORD, scratchFolder } from './support/gatehouse.js';
+import {
+  databaseIn,
+  gatehouse,
+  PASSWORD,
+  scratchFolder,
+} from '../../../../bench/support/gatehouse.js';
 
 export const title = '`user import` of a CSV file into an empty database';
 
@@ -13,7 +18,7 @@ const MAX_MEGABYTES = 500;
 // Of the time per user, against the smallest file. Quadratic growth would come to 4.
 const MAX_RATIO = 1.25;
 const PROBE_MS = 10;
-const PEAK_MEMORY = new URL('support/peak-memory.js', import.meta.url).href;
+const PEAK_MEMORY = new URL('../../../../bench/support/peak-memory.js', import.meta.url).href;
 
 export async function run() {
   // Starting the program is not the import, and would flatter the larger files.

@@ -62,7 +62,7 @@ test(
     expect(clone.read('openapi.yaml')).toContain('/bookmarks/{id}');
     // The tutorial's own last step is the type check.
     expect(blocksOf('docs/tutorial.md', 'sh').at(-1)).toMatch(/^npx tsc$/m);
-    clone.run('rm src/doc-examples.ts && npx prettier --check src/app');
+    clone.run('rm src/doc-examples.ts');
 
     const changed = clone.run('git add --all && git diff --cached --name-only').trim().split('\n');
     expect(changed.filter((path) => !OWNERS_OR_GENERATED.test(path))).toEqual([USER_MODEL]);

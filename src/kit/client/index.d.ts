@@ -1,0 +1,56 @@
+export interface ClientOptions {
+  /** The server's PUBLIC_URL, with its path if it has one. */
+  baseUrl: string | URL;
+  /** The server's AUTH_HEADER, if that is not `Authorization`. */
+  header?: string;
+  /** The server's AUTH_SCHEME, if that is not `Bearer`. */
+  scheme?: string;
+}
+
+/** Add your own user fields to it by declaration merging. */
+export interface User {
+  id: string;
+  email: string | null;
+  username: string | null;
+  name: string | null;
+  role: string;
+  roles: string[];
+  emailVerified: boolean;
+  disabled: boolean;
+  createdAt: string;
+  updatedAt: string;
+}
+
+export type Credentials = ({ email: string } | { username: string }) & {
+  password: string;
+  tenant?: string;
+};
+
+/** What the client throws. Without a `status`, the server was not reached. */
+export interface ApiError extends Error {
+  status?: number;
+  reason?: string;
+  errors?: { path: string; message: string }[];
+  /** For `verifyMfa`, when the reason is `mfa_required`. */
+  mfaToken?: string;
+}
+
+export interface Client {
+  logIn(credentials: Credentials): Promise<User>;
+  /** Finishes a login that was refused with `mfa_required`. */
+  verifyMfa(proof: { mfaToken: string; code: string }): Promise<User>;
+  /** Posts to any other route that answers with a login. Put `useCookie: true` in the body. */
+  logInAt(path: string, body: object): Promise<User>;
+  /** Ends the session, in every tab. */
+  logOut(): Promise<void>;
+  /** The user as of the last login or refresh, or null. After a reload, it asks the server. */
+  user(): Promise<User | null>;
+  /** Moves the session to a tenant, or with null to none, in every tab. */
+  switchTenant(slug: string | null): Promise<User>;
+  /** Calls `listener` when the user or the tenant changes in any tab. Returns a function that stops it. */
+  onChange(listener: (user: User | null, tenant: string | null) => void): () => void;
+  /** The standard `fetch`. For the server's origin it adds the token, and renews one that is refused. */
+  fetch: typeof fetch;
+}
+
+export function createClient(options: ClientOptions): Client;

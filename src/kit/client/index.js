@@ -1,0 +1,164 @@
+// The browser client. The access token lives only in memory. The refresh token is in a cookie that
+// no script can read. index.d.ts describes each function.
+/** @import { ApiError, Client, ClientOptions, User } from './index.js' */
+import { callJson } from './call.js';
+import { joinTabs } from './tabs.js';
+
+/** @typedef {{ accessToken: string, user: User, tenant: string | null }} Login */
+
+/** @type {(options: ClientOptions) => Client} */
+export function createClient({ baseUrl, header = 'Authorization', scheme = 'Bearer' }) {
+  if (!baseUrl) throw new TypeError('createClient needs a baseUrl: the PUBLIC_URL of the server.');
+  const base = new URL(`${baseUrl}`.replace(/\/?$/, '/'), globalThis.location?.href);
+
+  /** @type {Login | null | undefined} It is undefined until the server has been asked. */
+  let login;
+  /** @type {Promise<void> | undefined} */
+  let refreshing;
+  const changes = new EventTarget();
+  const tabs = joinTabs(`gatehouse ${base}`, adopt);
+
+  /** @param {Login | null} next */
+  function adopt(next) {
+    const hasChanged = login === undefined || shownOf(login) !== shownOf(next);
+    login = next;
+    if (hasChanged) changes.dispatchEvent(new Event('change'));
+  }
+
+  /** @type {(path: string, body?: object, headers?: Record<string, string>) => ReturnType<typeof callJson>} */
+  const post = (path, body, headers) =>
+    callJson(fetch, 'POST', new URL(path.replace(/^\/*/, './'), base), body, headers);
+
+  const tokenHeader = () => (login ? { [header]: `${scheme} ${login.accessToken}` } : {});
+
+  /** @param {{ accessToken: string, user: User }} answer */
+  async function shareLogin({ accessToken, user }) {
+    await tabs.tell({ accessToken, user, tenant: tenantOf(accessToken) });
+    return user;
+  }
+
+  /** Trades the cookie for a new access token. The caller must have the turn. */
+  async function renew() {
+    const answer = await post('auth/refresh').catch(nullIfEnded);
+    await (answer ? shareLogin(answer) : tabs.tell(null));
+  }
+
+  /**
+   * Replaces a stale login, unless another call or tab has done so meanwhile.
+   * @param {typeof login} stale
+   */
+  function refresh(stale) {
+    refreshing ??= tabs
+      .inTurn(async () => {
+        if (login?.accessToken === stale?.accessToken) await renew();
+      })
+      .finally(() => (refreshing = undefined));
+    return refreshing;
+  }
+
+  /** @type {Client['logInAt']} */
+  const logInAt = (path, body) => tabs.inTurn(async () => shareLogin(await post(path, body)));
+
+  /** @param {Request} request */
+  function sendWithToken(request) {
+    const credentials = request.credentials === 'omit' ? 'omit' : 'include';
+    const headers = new Headers([...request.headers, ...Object.entries(tokenHeader())]);
+    return fetch(request, { credentials, headers });
+  }
+
+  return {
+    logIn: (credentials) => logInAt('auth/login', { ...credentials, useCookie: true }),
+    verifyMfa: (proof) => logInAt('auth/mfa/verify', proof),
+    logInAt,
+
+    logOut: () =>
+      tabs.inTurn(async () => {
+        await post('auth/logout', {}, tokenHeader()).catch(nullIfEnded);
+        await tabs.tell(null);
+      }),
+
+    async user() {
+      if (!login) await refresh(login);
+      return login?.user ?? null;
+    },
+
+    // In turn, because the server may ask for the cookie, which a refresh would replace meanwhile.
+    switchTenant: (tenant) =>
+      tabs.inTurn(async () => {
+        const send = () => post('auth/tenant', { tenant }, tokenHeader());
+        const answer = await send().catch(async (error) => {
+          if (!isAboutToken(error.reason)) throw error;
+          await renew();
+          return send();
+        });
+        return shareLogin(answer);
+      }),
+
+    onChange(listener) {
+      const notify = () => listener(login?.user ?? null, login?.tenant ?? null);
+      changes.addEventListener('change', notify);
+      return () => changes.removeEventListener('change', notify);
+    },
+
+    async fetch(input, init) {
+      const request = new Request(input, init);
+      const isOurs = new URL(request.url).origin === base.origin;
+      if (!isOurs || request.headers.has(header)) return fetch(request);
+
+      if (login === undefined) await unlessAborted(refresh(login), request.signal);
+      const used = login;
+      // A body can be read only once, so the first try gets a copy.
+      const response = await sendWithToken(request.clone());
+      if (!(await refusesToken(request, response))) return response;
+
+      await unlessAborted(refresh(used), request.signal);
+      // What was meant for one user or tenant must not be done as another.
+      const isSameCaller =
+        !used || (used.user.id === login?.user.id && used.tenant === login.tenant);
+      return login && isSameCaller ? sendWithToken(request) : response;
+    },
+  };
+}
+
+/** @param {Login | null} login */
+const shownOf = (login) => JSON.stringify([login?.user, login?.tenant]);
+
+/** @type {(accessToken: string) => string | null} */
+function tenantOf(accessToken) {
+  const [, claims = ''] = accessToken.split('.');
+  return JSON.parse(atob(claims.replaceAll('-', '+').replaceAll('_', '/'))).tenant ?? null;
+}
+
+/**
+ * Only the server's word ends a session: an outage logs nobody out.
+ * @param {ApiError} error
+ */
+function nullIfEnded(error) {
+  const isLockedOut = error.reason === 'account_disabled' || error.reason === 'email_not_verified';
+  if (error.status === 401 || isLockedOut) return null;
+  throw error;
+}
+
+const isAboutToken = (reason = '') => /^jw[st]_/.test(reason);
+
+/**
+ * A 401 may also be about a wrong password or code. Sending that again would count as a second guess.
+ * @type {(request: Request, response: Response) => Promise<boolean>}
+ */
+async function refusesToken(request, response) {
+  if (response.status !== 401) return false;
+  if (request.method === 'HEAD') return true;
+  const copy = response.clone();
+  return isAboutToken((await copy.json().catch(() => undefined))?.reason);
+}
+
+/**
+ * An aborted request stops waiting. The refresh goes on, since other requests may need it.
+ * @type {(work: Promise<void>, signal: AbortSignal) => Promise<void>}
+ */
+const unlessAborted = (work, signal) =>
+  new Promise((resolve, reject) => {
+    work.then(resolve, reject);
+    signal.throwIfAborted();
+    signal.addEventListener('abort', () => reject(signal.reason), { once: true });
+  });

@@ -1,32 +1,133 @@
-import express, { type IRouter } from 'express';
+// Serves the `ui` folders of the core, the features and the app as one folder, /ui.
+import express, { Router, type IRouter } from 'express';
+import { existsSync, readdirSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { dirname, join, posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { SetupError } from '../../kit/errors.js';
+import { escapeHtml } from '../platform/text.js';
 import type { Services } from '../services.js';
 
-const POLICY = [
-  "default-src 'none'",
-  "script-src 'self'",
-  "style-src 'self'",
-  "connect-src 'self'",
-  "img-src 'self' data:",
-  "base-uri 'none'",
-  "form-action 'none'",
-  "frame-ancestors 'none'",
-].join('; ');
+declare module '../feature.js' {
+  interface Feature {
+    /** What its scripts find in `facts`, with no request. Anyone can read it, so no secrets. */
+    pageFacts?(services: Services): Record<string, unknown>;
+  }
+}
 
-/** Serves a folder's files to anyone under /ui, each page without its `.html`. */
-function mountFolder(app: IRouter, folder: URL): void {
-  const files = express.static(fileURLToPath(folder), {
+const CORE_FOLDER = fileURLToPath(new URL('ui', import.meta.url));
+const CLIENT_FOLDER = fileURLToPath(new URL('../../kit/client', import.meta.url));
+
+const HEADERS = {
+  'Cache-Control': 'no-cache',
+  'Content-Security-Policy': [
+    "default-src 'none'",
+    "script-src 'self'",
+    "style-src 'self'",
+    "connect-src 'self'",
+    "img-src 'self' data:",
+    "base-uri 'none'",
+    "form-action 'none'",
+    "frame-ancestors 'none'",
+  ].join('; '),
+};
+
+/** Each file's name with its path. Of two files with one name, the later folder's counts. */
+type Files = Map<string, string>;
+
+export function mountUi(app: IRouter, services: Services): void {
+  const folders = foldersOf(services);
+  const filesAtStart = listFiles(folders);
+  const router = Router();
+
+  router.use(async (req, res, next) => {
+    const [, page] = /^\/([^/.]+)(\.html)?$/.exec(posix.normalize(decodeURI(req.path))) ?? [];
+    if (!page || (req.method !== 'GET' && req.method !== 'HEAD')) return next();
+    // In development, a file that you add shows without a restart.
+    const files = services.config.isProduction ? filesAtStart : listFiles(folders);
+    if (!pagesIn(files).includes(page)) return next('router');
+    res.set(HEADERS).send(await renderPage(page, files, services));
+  });
+  router.use('/client', serveFiles(CLIENT_FOLDER));
+  router.use(folders.toReversed().map(serveFiles));
+  app.use('/ui', router);
+}
+
+function foldersOf({ features }: Services): string[] {
+  const folders = features.flatMap(({ ui }) => (ui ? [fileURLToPath(ui)] : []));
+  const missing = folders.find((folder) => !existsSync(folder));
+  if (missing) throw new SetupError(`The folder ${missing} is declared as ui, but does not exist.`);
+  return [CORE_FOLDER, ...folders];
+}
+
+const listFiles = (folders: string[]): Files =>
+  new Map(
+    folders.flatMap((folder) =>
+      readdirSync(folder)
+        .filter((name) => !name.startsWith('.'))
+        .sort()
+        .map((name) => [name, join(folder, name)] as const),
+    ),
+  );
+
+const namesEndingIn = (files: Files, ending: string): string[] =>
+  [...files.keys()].filter((name) => name.endsWith(ending));
+
+const pagesIn = (files: Files): string[] =>
+  namesEndingIn(files, '.html')
+    .map((name) => posix.basename(name, '.html'))
+    .filter((page) => page !== 'layout');
+
+const serveFiles = (folder: string) =>
+  express.static(folder, {
     extensions: ['html'],
     index: false,
     redirect: false,
-    setHeaders: (res) =>
-      res.set({ 'Content-Security-Policy': POLICY, 'Cache-Control': 'no-cache' }),
+    setHeaders: (res) => res.set(HEADERS),
   });
-  app.use('/ui', files);
+
+/** Puts a page into layout.html, with every stylesheet and with the scripts that add to it. */
+async function renderPage(page: string, files: Files, services: Services): Promise<string> {
+  const pathOf = (name: string) => files.get(`${name}.html`) ?? '';
+  const content = await readFile(pathOf(page), 'utf8');
+  if (/^\s*<!doctype/i.test(content)) return content;
+
+  // The core's pages hold the token of a mailed link, and must work whatever else is removed.
+  const isCorePage = dirname(pathOf(page)) === CORE_FOLDER;
+  const scripts = [
+    ...(isCorePage ? [] : namesEndingIn(files, '.all.js')),
+    ...namesEndingIn(files, `.${page}.js`),
+  ];
+  const appName = escapeHtml(services.appName);
+  const heading = /<h1[^>]*>([^<]+)</.exec(content)?.[1]?.trim();
+  const slots: Record<string, string> = {
+    appName,
+    title: heading ? `${heading} · ${appName}` : appName,
+    head: [
+      ...namesEndingIn(files, '.css').map(styleTag),
+      factsTag(factsOf(services, files)),
+      ...scripts.map(scriptTag),
+    ].join('\n'),
+    content,
+  };
+  // In one pass, so that what fills a slot is never itself searched for slots.
+  const layout = await readFile(pathOf('layout'), 'utf8');
+  return layout.replace(/{{(\w+)}}/g, (slot, name) => slots[name] ?? slot);
 }
 
-/** The two pages where mailed links land, and each feature's files. */
-export function mountUi(app: IRouter, { features }: Services): void {
-  mountFolder(app, new URL('ui', import.meta.url));
-  for (const { ui } of features) if (ui) mountFolder(app, ui);
+function factsOf(services: Services, files: Files): object {
+  const { appName, config, features } = services;
+  return Object.assign(
+    { appName, pages: pagesIn(files), header: config.AUTH_HEADER, scheme: config.AUTH_SCHEME },
+    ...features.map((feature) => feature.pageFacts?.(services)),
+  );
 }
+
+const styleTag = (name: string) => `<link rel="stylesheet" href="${encodeURIComponent(name)}" />`;
+
+const scriptTag = (name: string) =>
+  `<script type="module" src="${encodeURIComponent(name)}"></script>`;
+
+/** With `<` escaped, no text among the facts can end the element. */
+const factsTag = (facts: object) =>
+  `<script type="application/json" id="facts">${JSON.stringify(facts).replaceAll('<', '\\u003c')}</script>`;

@@ -8,6 +8,7 @@ export const oidc = defineFeature({
   title: 'Outside providers',
   readSettings: (source) => ({ OIDC: readProviders(source) }),
   routes: oidcRoutes,
+  ui: new URL('ui', import.meta.url),
   hooks: {
     async signInMethods({ userId, tx }, { config }) {
       const identities = await tx.outsideIdentity.findMany({ where: { userId } });

@@ -1,10 +1,11 @@
 import { defineFeature } from '../../core/index.js';
 
-/** The pages under /ui: static files that call the public API, as a front end of your own would. */
+/** The pages under /ui: plain files that call the public API, as a front end of your own would. */
 export const pages = defineFeature({
   name: 'pages',
   title: 'Pages',
   ui: new URL('ui', import.meta.url),
+  pageFacts: ({ roles }) => ({ roles: roles.names }),
   mountPublic(router) {
     // Relative, so that it also holds under a path prefix.
     router.get('/ui', (req, res) =>

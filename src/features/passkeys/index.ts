@@ -6,6 +6,7 @@ export const passkeys = defineFeature({
   name: 'passkeys',
   title: 'Passkeys',
   routes: passkeyRoutes,
+  ui: new URL('ui', import.meta.url),
   hooks: {
     async signInMethods({ userId, tx }) {
       const stored = await tx.passkey.findMany({ where: { userId } });

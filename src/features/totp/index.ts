@@ -12,6 +12,7 @@ export const totp = defineFeature({
   title: 'Second factor',
   reasons,
   routes: totpRoutes,
+  ui: new URL('ui', import.meta.url),
   loginRefuses: ['mfa_required'],
   mail: {
     'factor-removed': {

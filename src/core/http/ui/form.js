@@ -3,8 +3,10 @@ const FIELDS = {
   email_taken: ['email'],
   username_taken: ['username'],
   wrong_password: ['currentPassword', 'password'],
-  invalid_mfa_code: ['code'],
 };
+
+/** Has a refusal for this reason shown beside the field of this name. */
+export const showBesideField = (reason, name) => void (FIELDS[reason] = [name]);
 
 function clearErrors(form) {
   for (const note of form.querySelectorAll('.field-error')) note.remove();

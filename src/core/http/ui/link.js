@@ -1,4 +1,5 @@
 import { call } from './api.js';
+import { facts } from './facts.js';
 import { finish, onSubmit } from './form.js';
 
 const form = document.querySelector('form');
@@ -10,5 +11,5 @@ onSubmit(form, async (fields) => {
 });
 
 // The other pages are optional, so the way to them shows only where they exist.
-const { ok } = await fetch('login', { method: 'HEAD' });
-document.querySelector('#onward').hidden = !ok;
+const onward = document.querySelector('#onward');
+onward.hidden = !facts.pages.includes(onward.querySelector('a').getAttribute('href'));

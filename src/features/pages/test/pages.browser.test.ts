@@ -1,5 +1,6 @@
 import { PASSWORD, refused, startAtPublicUrl, times } from '../../../../test/support/app.js';
 import { drive, MARKUP, openPages } from '../../../../test/support/pages.js';
+import { pages } from '../index.js';
 
 const email = 'ada@example.com';
 const NEW_PASSWORD = 'another walk by the gate';
@@ -182,15 +183,17 @@ test('an admin pages and searches, changes a role, disables a user and reads the
   await admin.see('Nothing was found');
 });
 
-test('what the server lacks is left out of the pages', async () => {
-  const { app, ui, context, page, ...ada } = await openPages();
-  await context.route(/\/auth\/(mfa|passkeys|oidc|identities)/, (route) =>
-    route.continue({ url: `${ui}/removed` }),
+test('with no other feature, the pages offer nothing of one and ask for nothing of one', async () => {
+  const { app, ui, context, page, ...ada } = await openPages(
+    startAtPublicUrl({}, { features: { pages } }),
   );
+  const called = new Set();
+  context.on('request', (request) => called.add(new URL(request.url()).pathname));
   await page.goto(`${ui}/login`, { waitUntil: 'networkidle' });
   expect(await page.getByRole('button').allInnerTexts()).toEqual(['Log in']);
 
   await ada.logIn(await app.signUp());
+  await ada.see('This one');
   await page.waitForLoadState('networkidle');
   expect(await page.getByRole('heading', { level: 2 }).allInnerTexts()).toEqual([
     'Profile',
@@ -198,4 +201,7 @@ test('what the server lacks is left out of the pages', async () => {
     'Sessions',
     'Delete the account',
   ]);
+  expect([...called].filter((path) => !path.startsWith('/ui/')).sort()).toEqual(
+    ['login', 'password', 'profile', 'refresh', 'sessions'].map((name) => `/auth/${name}`),
+  );
 });

@@ -2,8 +2,8 @@ import { openPage } from './frame.js';
 import { showAudit } from './sections/audit.js';
 import { showUsers } from './sections/users.js';
 
-await openPage(async (user) => {
+await openPage((user) => {
   // A courtesy: it is the server that refuses everyone else.
   if (user.role !== 'ADMIN') throw new Error('This page is for admins.');
-  await showUsers(showAudit());
+  showUsers(showAudit());
 });

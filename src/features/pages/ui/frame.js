@@ -1,21 +1,59 @@
+// What every page for a logged-in user has: the links, the way out, and a place for cards.
 import { currentUser, logOut } from './client.js';
+import { el } from './dom.js';
+import { showSection } from './section.js';
 
-export function showFailure({ message }) {
-  document.querySelector('#failure').textContent = message;
+const links = [
+  { label: 'Account', page: 'account' },
+  { label: 'Admin', page: 'admin', isFor: (user) => user.role === 'ADMIN' },
+];
+const failure = el('p', { id: 'failure', role: 'alert' });
+
+let markOpen;
+const opened = new Promise((resolve) => (markOpen = resolve));
+
+/** Adds a link to the header, for every user or for those that `isFor(user)` picks. */
+export const addLink = (link) => void links.push(link);
+
+/** Adds a card to the page's `#cards`. Once the page is open, `draw(button, user)` gives its rows. */
+export function addCard({ id, title, draw }) {
+  const card = el('section', { id, className: 'card', hidden: true }, el('h2', {}, title));
+  document.querySelector('#cards').append(card);
+  opened.then((user) => showSection(id, (button) => draw(button, user)));
 }
 
-/** Shows the header and calls `show` with the user. A stranger is sent to log in first. */
+export function showFailure({ message }) {
+  failure.textContent = message;
+  document.querySelector('h1').after(failure);
+}
+
+/** Fills the header, calls `show` with the user and draws the cards. A stranger is sent to log in. */
 export async function openPage(show) {
   try {
     const user = await currentUser();
     if (!user) {
       return location.replace(`login?${new URLSearchParams({ returnTo: location.pathname })}`);
     }
-    document.querySelector('header').hidden = false;
-    document.querySelector('#admin-link').hidden = user.role !== 'ADMIN';
-    document.querySelector('#log-out').onclick = () => logOut().catch(showFailure);
-    await show(user);
+    fillHeader(user);
+    await show?.(user);
+    markOpen(user);
   } catch (error) {
     showFailure(error);
   }
+}
+
+function fillHeader(user) {
+  function linkTo({ label, page }) {
+    const link = el('a', { href: page }, label);
+    if (link.pathname === location.pathname) link.ariaCurrent = 'page';
+    return link;
+  }
+  const offered = links.filter(({ isFor }) => !isFor || isFor(user));
+  const onclick = () => logOut().catch(showFailure);
+  document
+    .querySelector('header')
+    .append(
+      el('nav', {}, ...offered.map(linkTo)),
+      el('button', { id: 'log-out', className: 'plain', onclick }, 'Log out'),
+    );
 }

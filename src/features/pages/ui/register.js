@@ -1,9 +1,10 @@
 import { call } from './api.js';
 import { logIn } from './client.js';
 import { finish, onSubmit } from './form.js';
-import { destination } from './return-to.js';
+import { destination, keepDestination } from './return-to.js';
 
 const form = document.querySelector('form');
+keepDestination(document.querySelector('#other-way'));
 
 onSubmit(form, async ({ name, email, password }) => {
   await call('POST', 'auth/register', { name, email, password });

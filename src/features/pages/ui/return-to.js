@@ -6,5 +6,5 @@ export function destination() {
   return url && url.startsWith(`${location.origin}/`) ? url : 'account';
 }
 
-// Someone who changes between logging in and registering still ends up there.
-document.querySelector('#other-way').search = location.search;
+/** Someone who follows this link between logging in and registering still ends up there. */
+export const keepDestination = (link) => void (link.search = location.search);

@@ -1,10 +1,7 @@
 import { Cancelled } from './dialog.js';
 import { el } from './dom.js';
 
-/**
- * Fills a card with the rows that `draw(button)` returns, and returns a function that does so again.
- * The card stays hidden if its route is missing, since a feature can be removed from the server.
- */
+/** Fills a card with the rows that `draw(button)` returns, and returns a function that does so again. */
 export function showSection(id, draw) {
   const card = document.getElementById(id);
   const rows = el('div', { className: 'rows' });
@@ -37,12 +34,8 @@ export function showSection(id, draw) {
     return el('button', { className, onclick, ariaLabel: about && `${label}: ${about}` }, label);
   }
 
-  redraw().then(
-    () => (card.hidden = false),
-    (error) => {
-      card.hidden = error.status === 404;
-      Object.assign(outcome, { textContent: error.message, role: 'alert' });
-    },
-  );
+  redraw()
+    .catch((error) => Object.assign(outcome, { textContent: error.message, role: 'alert' }))
+    .then(() => (card.hidden = false));
   return redraw;
 }

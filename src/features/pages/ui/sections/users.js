@@ -1,18 +1,16 @@
-import { call } from '../api.js';
 import { api } from '../client.js';
 import { ask } from '../dialog.js';
 import { badge, el, nameOf, row } from '../dom.js';
+import { facts } from '../facts.js';
 import { showSearch } from '../search.js';
 
-/** The server's roles are in its OpenAPI document, unless that is switched off. */
-async function listRoles() {
-  const openapi = await call('GET', 'openapi.json').catch(() => undefined);
-  const filter = openapi?.paths['/admin/users'].get.parameters.find(({ name }) => name === 'role');
-  return filter?.schema.enum ?? ['USER', 'ADMIN'];
-}
+const addedActions = [];
+
+/** Adds a button to each user's row. `work(user)` returns the sentence to show afterwards. */
+export const addUserAction = (label, work) => void addedActions.push({ label, work });
 
 async function changeRole(user) {
-  const options = [...new Set([...(await listRoles()), user.role])].map((role) =>
+  const options = [...new Set([...facts.roles, user.role])].map((role) =>
     el('option', { selected: role === user.role }, role),
   );
   await ask(
@@ -32,25 +30,7 @@ async function toggleDisabled(user) {
   return `${nameOf(user)} is ${user.disabled ? 'enabled' : 'disabled'}.`;
 }
 
-async function removeFactor(user) {
-  await ask(
-    {
-      title: `Remove the second factor of ${nameOf(user)}`,
-      text: 'First make sure that it is they who ask for this.',
-      action: 'Remove',
-      isGrave: true,
-    },
-    () => api('DELETE', `admin/users/${user.id}/mfa`),
-  );
-  return `${nameOf(user)} has no second factor now.`;
-}
-
-export async function showUsers(redrawAudit) {
-  const hasFactors = await api('GET', 'auth/mfa').then(
-    () => true,
-    () => false,
-  );
-
+export function showUsers(redrawAudit) {
   function rowOf(user, button) {
     async function run(change) {
       const sentence = await change(user);
@@ -63,7 +43,7 @@ export async function showUsers(redrawAudit) {
       [user.name, user.id].filter(Boolean).join(' · '),
       action('Change role', changeRole),
       action(user.disabled ? 'Enable' : 'Disable', toggleDisabled),
-      hasFactors && action('Remove factor', removeFactor),
+      ...addedActions.map(({ label, work }) => action(label, work)),
     );
   }
 

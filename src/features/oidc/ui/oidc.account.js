@@ -1,6 +1,5 @@
-import { api, listAll } from '../client.js';
-import { askWithProof } from '../dialog.js';
-import { row, when } from '../dom.js';
+import { takeProviderFailure } from './provider-outcome.js';
+import { addCard, api, askWithProof, listAll, row, showFailure, when } from './toolkit.js';
 
 async function link(name) {
   const { url } = await askWithProof({ title: `Link ${name}`, action: 'Continue' }, (fields) =>
@@ -16,7 +15,7 @@ async function unlink(name) {
   return `You can no longer log in with ${name}.`;
 }
 
-export async function drawProviders(button) {
+async function drawProviders(button) {
   const [identities, providers] = await Promise.all([
     listAll('auth/identities'),
     listAll('auth/oidc'),
@@ -39,3 +38,8 @@ export async function drawProviders(button) {
     ),
   ];
 }
+
+addCard({ id: 'providers', title: 'Linked providers', draw: drawProviders });
+
+const message = takeProviderFailure();
+if (message) showFailure({ message });

@@ -1,7 +1,5 @@
-import { api, listAll } from '../client.js';
-import { ask, askWithProof } from '../dialog.js';
-import { field, row, when } from '../dom.js';
-import { canUsePasskeys, createPasskey } from '../webauthn.js';
+import { addCard, api, ask, askWithProof, field, listAll, row, when } from './toolkit.js';
+import { canUsePasskeys, createPasskey } from './webauthn.js';
 
 const nameField = (value) =>
   field('Name of the passkey', { name: 'name', autocomplete: 'off', value });
@@ -33,7 +31,7 @@ async function remove({ id, name }) {
   return 'The passkey is removed.';
 }
 
-export async function drawPasskeys(button) {
+async function drawPasskeys(button) {
   const rowOf = (passkey) =>
     row(
       passkey.name,
@@ -52,3 +50,5 @@ export async function drawPasskeys(button) {
       : row('This browser cannot make passkeys'),
   ];
 }
+
+addCard({ id: 'passkeys', title: 'Passkeys', draw: drawPasskeys });

@@ -1,8 +1,5 @@
-import { api } from '../client.js';
-import { ask, askWithProof } from '../dialog.js';
-import { el, field, row } from '../dom.js';
-
-const codeField = () => field('Code', { name: 'code', autocomplete: 'one-time-code' });
+import { codeField } from './code-field.js';
+import { addCard, api, ask, askWithProof, el, row } from './toolkit.js';
 
 async function turnOn() {
   const { secret, qrCode } = await askWithProof(
@@ -46,7 +43,7 @@ async function turnOff() {
   return 'The second factor is off.';
 }
 
-export async function drawTotp(button) {
+async function drawTotp(button) {
   const { totp, recoveryCodesLeft } = await api('GET', 'auth/mfa');
   return [
     totp
@@ -58,3 +55,5 @@ export async function drawTotp(button) {
       : row('Authenticator app', 'Asks for a code at each login', button('Turn on', turnOn)),
   ];
 }
+
+addCard({ id: 'totp', title: 'Second factor', draw: drawTotp });

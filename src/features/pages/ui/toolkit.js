@@ -1,0 +1,11 @@
+// All that the script of a feature or of your app imports from the pages. ../README.md explains it.
+export { call, urlOf } from './api.js';
+export { api, client, listAll } from './client.js';
+export { ask, askWithProof } from './dialog.js';
+export { badge, el, field, nameOf, row, when } from './dom.js';
+export { facts } from './facts.js';
+export { onSubmit, showBesideField } from './form.js';
+export { takeFromFragment } from './fragment.js';
+export { addCard, addLink, openPage, showFailure } from './frame.js';
+export { addWayIn, enter, onLoginRefused, restartLogin, showLoginStep } from './login-steps.js';
+export { addUserAction } from './sections/users.js';

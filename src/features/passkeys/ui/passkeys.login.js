@@ -1,0 +1,16 @@
+import { addWayIn, call, el, enter, onSubmit } from './toolkit.js';
+import { canUsePasskeys, usePasskey } from './webauthn.js';
+
+const form = el(
+  'form',
+  { id: 'passkey' },
+  el('p', { role: 'alert' }),
+  el('button', { className: 'plain' }, 'Log in with a passkey'),
+);
+
+onSubmit(form, async () => {
+  const credential = await usePasskey(await call('POST', 'auth/passkeys/login/options'));
+  await enter('auth/passkeys/login', { credential, useCookie: true });
+});
+
+if (canUsePasskeys) addWayIn(form);

@@ -1,10 +1,18 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 
 export function fail(message) {
   console.error(message);
   process.exit(1);
+}
+
+/** An empty folder, which is deleted when this process ends. */
+export function scratchFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'gatehouse-'));
+  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+  return folder;
 }
 
 /** Runs a program with this terminal, and ends this process too if it fails. */

@@ -1,13 +1,26 @@
 // Clones of what is committed, for the tests that use Gatehouse as its owner does.
 import { spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { fromSource, serve } from './process.js';
 import { scratchFolder } from './scratch.js';
 
 export const MINUTES = 60_000;
 
-/** A clone that borrows this checkout's packages one by one, so what it writes beside them is its own. */
-export function freshClone() {
+/**
+ * A clone that borrows this checkout's packages one by one, so what it writes beside them is its own.
+ * Without `history` it is a download: the same files, as the first commit of a new repository.
+ */
+export function freshClone({ from = resolve(), ref = 'HEAD', history = true } = {}) {
   const cwd = scratchFolder();
   function attempt(line) {
     const { PATH, HOME } = process.env;
@@ -21,7 +34,17 @@ export function freshClone() {
     if (status !== 0) throw new Error(`${line}\nended with ${status}:\n${output}`);
     return output;
   }
-  run(`git clone "${resolve()}" .`);
+  function commit(message = 'Work') {
+    run('git add --all');
+    run(`git -c user.name=Owner -c user.email=owner@example.com commit -qm "${message}"`);
+    return run('git rev-parse HEAD').trim();
+  }
+  run(`git clone "${from}" . && git checkout -B main ${ref}`);
+  if (!history) {
+    rmSync(join(cwd, '.git'), { recursive: true });
+    run('git init');
+    commit('Download Gatehouse');
+  }
   mkdirSync(join(cwd, 'node_modules'));
   for (const name of readdirSync('node_modules').filter((name) => name !== '.cache')) {
     const path = `node_modules/${name}`;
@@ -35,5 +58,18 @@ export function freshClone() {
     mkdirSync(dirname(join(cwd, path)), { recursive: true });
     writeFileSync(join(cwd, path), text);
   }
-  return { cwd, attempt, run, write, read: (path) => readFileSync(join(cwd, path), 'utf8') };
+  const read = (path) => readFileSync(join(cwd, path), 'utf8');
+  const has = (path) => existsSync(join(cwd, path));
+  function replace(path, old, text) {
+    expect(read(path)).toMatch(old);
+    write(path, read(path).replace(old, text));
+  }
+  return { cwd, attempt, run, commit, read, has, write, replace };
 }
+
+/** What `attempt` gives for a command that refuses with these words. */
+export const refusal = (text) => ({ status: 1, output: expect.stringContaining(text) });
+
+/** Starts the clone's server from its source, on its own data/ and .env. */
+export const serveClone = ({ cwd }, env) =>
+  serve({ cwd, env, main: fromSource(join(cwd, 'src/main.ts')) });

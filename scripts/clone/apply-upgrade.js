@@ -1,0 +1,93 @@
+// The second half of scripts/upgrade.js, which runs this file as the new version has it.
+import { existsSync, readdirSync } from 'node:fs';
+import { fail, runNode } from '../run.js';
+import { changesBetween, git, linesOf, readFiles } from './git.js';
+import { beginMerge, finishMerge, merge, stagedFiles } from './merge.js';
+import { FEATURE_LIST, featuresIn, prune } from './prune.js';
+import { readRecord, withoutCredentials } from './version.js';
+
+const [baseCommit, targetCommit, from] = process.argv.slice(2);
+const [base, target] = [baseCommit, targetCommit].map((commit) => ({
+  commit,
+  files: readFiles(commit),
+}));
+const source = withoutCredentials(from);
+const { version } = JSON.parse(target.files.get('package.json'));
+const record = { source, version, commit: targetCommit };
+
+if (baseCommit === targetCommit) stayAsItIs();
+else await upgrade();
+
+function stayAsItIs() {
+  console.error(`This clone is up to date with ${source}.`);
+  console.error('If Gatehouse is somewhere else, say where: --from GIT_URL_OR_PATH');
+}
+
+async function upgrade() {
+  // Pruning needs the clone's Prettier.
+  if (!existsSync('node_modules/prettier')) runNode(['scripts/setup.js']);
+  refuseNameClash();
+  beginMerge();
+  await runSteps();
+
+  // A feature is merged only if all three have it. So a removed one stays out, a new one waits for
+  // `npm run add`, and one that Gatehouse has given up stays as the owner's.
+  const [ours, old, current] = [stagedFiles(), base.files, target.files].map(featuresIn);
+  const isMerged = (name) => [ours, old, current].every((names) => names.includes(name));
+  const features = [...old, ...current].filter((name) => !isMerged(name));
+  const development = Boolean(readRecord().init);
+  for (const side of [base, target])
+    side.files = await prune(side.files, { features, development });
+
+  merge(base, target, record);
+
+  console.error(`Merged Gatehouse ${version} (${targetCommit.slice(0, 7)}) from ${source}.`);
+  const range = `${baseCommit}..${targetCommit}`;
+  list('What is new:', linesOf(git(['log', '--no-merges', '--reverse', '--format=%s', range])));
+  list('Changed here:', linesOf(git(['diff', '--staged', '--name-status', '--diff-filter=u'])));
+  list(
+    'New features, which stay out until you ask with npm run add -- NAME:',
+    current.filter((name) => !old.includes(name)),
+  );
+  list(
+    'No longer part of Gatehouse, and from now on yours:',
+    old.filter((name) => ours.includes(name) && !current.includes(name)),
+  );
+  list(
+    `Yours and so unchanged, but different in a new clone (git diff ${range} -- FILE):`,
+    changesBetween(base.files, target.files)
+      .map(([path]) => path)
+      .filter(
+        (path) => path.startsWith('src/app/') && path !== FEATURE_LIST && base.files.has(path),
+      ),
+  );
+  finishMerge();
+}
+
+/** The next upgrade would take the owner's feature for Gatehouse's, and merge the two. */
+function refuseNameClash() {
+  const oldPaths = [...base.files.keys()];
+  const isNew = (name) => !oldPaths.some((path) => path.startsWith(`src/features/${name}/`));
+  const ours = featuresIn(readFiles('HEAD'));
+  const clash = featuresIn(target.files).find((name) => ours.includes(name) && isNew(name));
+  if (clash)
+    fail(`Gatehouse now has a feature '${clash}' too. Rename src/features/${clash} first.`);
+}
+
+/**
+ * What a merge cannot do, such as moving the owner's code, is a file in steps/ beside this one.
+ * Its default export gets `{base, target}`, each `{commit, files}`, and sees from `base` whether the
+ * clone needs it. It may change the work tree, and `base` to say what the clone is then based on.
+ */
+async function runSteps() {
+  const folder = new URL('steps/', import.meta.url);
+  for (const name of existsSync(folder) ? readdirSync(folder).sort() : []) {
+    const { default: step } = await import(new URL(name, folder));
+    await step({ base, target });
+    git(['add', '--all']);
+  }
+}
+
+function list(heading, items) {
+  if (items.length > 0) console.error([heading, ...items].join('\n  '));
+}

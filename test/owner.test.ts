@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { allow, anyToken, get, post, Refusal, setting } from '../src/index.js';
 import { blockWith } from './support/docs.js';
+import { expectDocumented } from './support/openapi.js';
 import { refused, starterFor, whoMayCall } from './support/owner.js';
 
 const route = (declare, path, access, handler = () => {}) =>
@@ -49,4 +50,9 @@ test("an answer of the owner's route is held against its declaration", async () 
 
   await app.post('/listed').expect(refused(409, 'shift_full'));
   await expect(app.post('/unlisted')).rejects.toThrow("List 'shift_full' in its `refuses`");
+});
+
+test('an answer that does not fit its schema fails the test', () => {
+  const answer = { status: 200, type: 'application/json', body: { id: 7 } };
+  expect(() => expectDocumented('get', '/auth/profile', answer)).toThrow('Not as in the OpenAPI');
 });

@@ -1,7 +1,8 @@
-// Jest's own, but for one thing. In a default vm context, each use of a global such as `Math` is a
+// Jest's own, but quicker. In a default vm context, each use of a global such as `Math` is a
 // call into C++, which slows every loop that has one. This context has ordinary globals.
 import { TestEnvironment } from 'jest-environment-node';
 import vm from 'node:vm';
+import { schemasOf } from './schemas.js';
 
 export default class extends TestEnvironment {
   constructor(...args) {
@@ -12,5 +13,6 @@ export default class extends TestEnvironment {
     } finally {
       vm.createContext = createContext;
     }
+    this.global.schemasOf = schemasOf;
   }
 }

@@ -1,6 +1,7 @@
-import { Ajv2020 } from 'ajv/dist/2020.js';
-import addFormats from 'ajv-formats';
 import { readFileSync } from 'node:fs';
+
+// The mutation tests run without Jest, and so without environment.js.
+const schemasOf = globalThis.schemasOf ?? (await import('./schemas.js')).schemasOf;
 
 /** The document of the core and the listed features, which before-all.js makes from the source. */
 export const openapi = JSON.parse(readFileSync('.cache/openapi.json', 'utf8'));
@@ -11,19 +12,11 @@ const ANYWHERE =
 
 /** A check that holds an answer against an OpenAPI document, if the route is in there. */
 export function heldAgainst(document) {
-  const ajv = addFormats(new Ajv2020({ strict: false, validateSchema: false }));
-  ajv.addSchema(document, 'openapi');
+  const faultIn = schemasOf(JSON.stringify(document));
 
   const templates = Object.keys(document.paths)
     .sort((a, b) => a.includes('{') - b.includes('{'))
     .map((path) => [path, new RegExp(`^${path.replace(/{\w+}/g, '[^/]+')}$`)]);
-
-  function schemaAt(pointer) {
-    const escaped = pointer.map((part) => encodeURIComponent(part.replaceAll('/', '~1')));
-    const validate = ajv.getSchema(`openapi#/${escaped.join('/')}`);
-    if (!validate) throw new Error(`The OpenAPI document has no ${pointer.join(' ')}`);
-    return validate;
-  }
 
   return (method, url, response) => {
     const [path] = templates.find(([, pattern]) => pattern.test(url.split('?')[0])) ?? [];
@@ -42,11 +35,11 @@ export function heldAgainst(document) {
     }
     const key = responses[status] ? String(status) : 'default';
     if (!responses[key].content) return expect(text).toBe('');
-    const validate = schemaAt(['paths', path, method, 'responses', key, 'content', type, 'schema']);
+    const pointer = ['paths', path, method, 'responses', key, 'content', type, 'schema'];
     // A download that is not text has no `text`, and nothing in it that a schema describes.
     const content = type.endsWith('json') ? body : (text ?? '');
-    if (!validate(content))
-      throw new Error(`Not as in the OpenAPI document: ${ajv.errorsText(validate.errors)}`);
+    const fault = faultIn(pointer, content);
+    if (fault) throw new Error(`Not as in the OpenAPI document: ${fault}`);
   };
 }
 

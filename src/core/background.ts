@@ -39,6 +39,7 @@ export async function startBackgroundWork(services: Services): Promise<() => Pro
     );
   }
   return async () => {
+    services.endWatches();
     await Promise.all(stops.map((stop) => stop()));
     redis?.disconnect();
     await services.close();

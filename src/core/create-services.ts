@@ -10,11 +10,13 @@ import { createAuthenticate } from '../kit/guards/wall.js';
 import { createVerifier } from '../kit/jwt/verify.js';
 import { accessTokenRules } from './auth/access-token.js';
 import { blacklistStore } from './auth/blacklist.js';
+import { callerOfToken } from './auth/caller-of.js';
 import { limitGuesses } from './auth/guesses.js';
 import { createHasher } from './auth/hasher.js';
 import { createKeys } from './auth/keys.js';
 import { isFamiliar } from './auth/known-addresses.js';
 import { checkStoredPassword } from './auth/login.js';
+import { createWatches } from './auth/watch.js';
 import { olderLists } from './compat.js';
 import type { Config } from './config/config.js';
 import { featuresOf, type AppOptions } from './feature.js';
@@ -95,6 +97,8 @@ export async function createServices(
       whenMissing: () => missingToken(tokenLocation),
       toCaller: options.toCaller,
     }),
+    callerOf: (token) => callerOfToken(services, token),
+    ...createWatches(tokenCheck, clock, config.JWT_LEEWAY),
     checkCredentials: checkStoredPassword,
     credentialsVia: 'password',
     extraClaims: options.extraClaims ?? (() => ({})),

@@ -2,11 +2,13 @@
 import type { Redis } from 'ioredis';
 import type { Clock } from '../kit/clock.js';
 import type { TokenCheck } from '../kit/guards/bearer.js';
+import type { Caller } from '../kit/guards/caller.js';
 import type { Authenticate } from '../kit/guards/wall.js';
 import type { JsonObject } from '../kit/jwt/decode.js';
 import type { LimitGuesses } from './auth/guesses.js';
 import type { Hasher } from './auth/hasher.js';
 import type { Keys } from './auth/keys.js';
+import type { Watches } from './auth/watch.js';
 import type { Config } from './config/config.js';
 import type { Limiter } from './http/limiter.js';
 import type { RequestInfo } from './http/request-info.js';
@@ -16,7 +18,7 @@ import type { Encryption } from './platform/encryption.js';
 import type { Log } from './platform/log.js';
 import type { AppRoles } from './roles.js';
 
-export interface Services extends TokenCheck {
+export interface Services extends TokenCheck, Watches {
   /** APP_NAME, or else the name that the app declares. */
   appName: string;
   config: Config;
@@ -45,6 +47,8 @@ export interface Services extends TokenCheck {
 
   /** Finds the caller of a request and sets `req.caller`, or throws a `Refusal`. */
   authenticate: Authenticate;
+  /** Finds the caller of a token that came in some other way, or throws a `Refusal`. */
+  callerOf(token: string): Promise<Caller>;
   /** Finds the user whose login and password these are, or throws `invalid_credentials`. */
   checkCredentials(services: Services, credentials: Credentials): Promise<User>;
   /** Who `checkCredentials` asks: the stored hash, or another service. */

@@ -12,17 +12,18 @@ async function serve({ loadConfig, options }: Cli): Promise<void> {
   // Loaded here, since the other commands need no HTTP server.
   const { buildApp } = await import('../create-app.js');
   const { app, services, close } = await buildApp(config, options);
-  const server = await listen(app, config.HOST, config.PORT);
+  const { server, port, stop } = await listen(app, config.HOST, config.PORT);
   const stopping = stopSignal();
+  for (const feature of services.features) await feature.onListen?.(server, services);
 
   const host = config.HOST.replace(/^(127\.0\.0\.1|0\.0\.0\.0|::1?)$/, 'localhost');
-  const address = `http://${host.includes(':') ? `[${host}]` : host}:${server.port}`;
+  const address = `http://${host.includes(':') ? `[${host}]` : host}:${port}`;
   const docs = config.DOCS_ENABLED ? ` The docs are at ${address}/docs` : '';
-  console.error(`${services.appName} is listening on ${config.HOST} port ${server.port}.${docs}`);
+  console.error(`${services.appName} is listening on ${config.HOST} port ${port}.${docs}`);
 
   await stopping;
   services.log.info('Finishing the open requests, then stopping.');
-  await server.stop();
+  await stop();
   await close();
   // A mail server that hangs, or a timer in a route, would keep the process alive.
   process.exit(0);

@@ -1,18 +1,17 @@
+// The HTTP server: its time limits, and a stop that finishes the open requests.
 import type { Express } from 'express';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import {
-  createServer,
-  IncomingMessage,
-  ServerResponse,
-  type RequestListener,
-  type ServerOptions,
-} from 'node:http';
+import { createServer, type RequestListener, type Server, type ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { codeOf, problemOf, Refusal, SetupError } from '../../kit/errors.js';
+import type { Services } from '../services.js';
+import { classesFor } from './express-classes.js';
 import { helmetHeaders } from './headers.js';
 
 const STOP_DEADLINE_MS = 10_000;
+// The time that a WebSocket or an event stream gets to say goodbye. Neither ever ends by itself.
+const GOODBYE_MS = 1000;
 
 export const TIMEOUTS = {
   headersTimeout: 10_000,
@@ -28,18 +27,21 @@ const CLIENT_ERRORS: Record<string, string> = {
 };
 
 export interface Listening {
+  server: Server;
   port: number;
   /** Takes no more connections, and resolves when the open requests are answered. */
   stop(): Promise<void>;
 }
 
 export async function listen(
-  app: RequestListener,
+  app: RequestListener & Partial<Pick<Express, 'locals' | 'request' | 'response'>>,
   host: string,
   port: number,
   timeouts = TIMEOUTS,
 ): Promise<Listening> {
   const open = new Set<ServerResponse>();
+  // Node does not close a connection that has become a WebSocket, so all are kept track of here.
+  const sockets = new Set<Duplex>();
   const closeIfDone = () => !server.listening && open.size === 0 && server.closeAllConnections();
 
   const answer: RequestListener = (req, res) => {
@@ -51,6 +53,7 @@ export async function listen(
   // Node would refuse a missing Host or an odd Expect itself, with no body. Neither is used here.
   const options = { ...timeouts, ...classesFor(app), requireHostHeader: false };
   const server = createServer(options, answer)
+    .on('connection', (socket) => sockets.add(socket.on('close', () => sockets.delete(socket))))
     .on('checkExpectation', answer)
     .on('clientError', (error, socket) => {
       const isMidAnswer = [...open].some((res) => res.socket === socket && res.headersSent);
@@ -65,33 +68,29 @@ export async function listen(
   });
   const address = server.address();
 
-  return {
-    port: typeof address === 'object' && address ? address.port : port,
-    async stop() {
-      const closed = new Promise((resolve) => server.close(resolve));
-      for (const res of open) res.shouldKeepAlive = false;
-      closeIfDone();
-      const deadline = setTimeout(() => server.closeAllConnections(), STOP_DEADLINE_MS);
-      await closed;
-      clearTimeout(deadline);
-    },
-  };
+  function cutSockets(spared: ServerResponse[]): void {
+    const kept = new Set<Duplex>(spared.map(({ req }) => req.socket));
+    for (const socket of sockets) if (!kept.has(socket)) socket.destroy();
+  }
+
+  async function stop(): Promise<void> {
+    const closed = new Promise((resolve) => server.close(resolve));
+    for (const res of open) res.shouldKeepAlive = false;
+    const services: Services | undefined = app.locals?.services;
+    services?.endWatches();
+    closeIfDone();
+    const goodbye = setInterval(() => cutSockets([...open].filter(hasAnEnd)), GOODBYE_MS);
+    const deadline = setTimeout(() => cutSockets([]), STOP_DEADLINE_MS);
+    await closed;
+    clearInterval(goodbye);
+    clearTimeout(deadline);
+  }
+
+  return { server, port: typeof address === 'object' && address ? address.port : port, stop };
 }
 
-/**
- * Express swaps the prototype of each request and response, which defeats V8's caches for all the
- * code that touches them. Made from these classes, they have the right one from the start.
- */
-function classesFor(
-  app: RequestListener & Partial<Pick<Express, 'request' | 'response'>>,
-): ServerOptions {
-  if (!app.request || !app.response) return {};
-  class AppRequest extends IncomingMessage {}
-  class AppResponse<Req extends IncomingMessage> extends ServerResponse<Req> {}
-  app.request = Object.setPrototypeOf(AppRequest.prototype, app.request);
-  app.response = Object.setPrototypeOf(AppResponse.prototype, app.response);
-  return { IncomingMessage: AppRequest, ServerResponse: AppResponse };
-}
+const hasAnEnd = (res: ServerResponse): boolean =>
+  !String(res.getHeader('Content-Type')).startsWith('text/event-stream');
 
 /** What Node cannot parse never reaches Express, and still gets the one error body. */
 function refuseUnreadable(error: Error, socket: Duplex): void {

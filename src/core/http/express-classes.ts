@@ -1,0 +1,16 @@
+// This file is only about speed. The server behaves the same without it.
+import type { Express } from 'express';
+import { IncomingMessage, ServerResponse, type ServerOptions } from 'node:http';
+
+/**
+ * Express swaps the prototype of each request and response, which defeats V8's caches for all the
+ * code that touches them. Made from these classes, they have the right one from the start.
+ */
+export function classesFor(app: Partial<Pick<Express, 'request' | 'response'>>): ServerOptions {
+  if (!app.request || !app.response) return {};
+  class AppRequest extends IncomingMessage {}
+  class AppResponse<Req extends IncomingMessage> extends ServerResponse<Req> {}
+  app.request = Object.setPrototypeOf(AppRequest.prototype, app.request);
+  app.response = Object.setPrototypeOf(AppResponse.prototype, app.response);
+  return { IncomingMessage: AppRequest, ServerResponse: AppResponse };
+}

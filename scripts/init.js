@@ -47,7 +47,7 @@ mine.set(RECORD, toJson({ ...record, source, version: manifest.version, init }))
 mine.set('package.json', toJson({ ...manifest, name: packageName(), description: name }));
 await rewriteClone(files, mine, {
   done: `${name} is yours, with ${keep.join(', ') || 'the core alone'}.`,
-  undo: `git restore . && git clean -f ${RECORD} GATEHOUSE.md`,
+  undo: `git restore . && git clean -f ${RECORD}`,
 });
 
 /** The id of the clone's files. A download that has no repository yet gets one. */
@@ -96,6 +96,6 @@ npm test
 npm run upgrade   # brings in a newer Gatehouse
 \`\`\`
 
-The app's own code is in [src/app](src/app). It is built on [Gatehouse](GATEHOUSE.md).
+The app's own code is in [src/app](src/app/README.md). It is built on [Gatehouse](docs/README.md).
 `;
 }

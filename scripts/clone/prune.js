@@ -54,11 +54,7 @@ export async function prune(files, { features, development = false, isOwners = (
   }
   const stillUsed = packagesUsedBy(kept, manifest);
   const unused = packagesUsedBy(deleted, manifest).filter((name) => !stillUsed.includes(name));
-  kept.set('package.json', withoutPackages(manifest, unused));
-
-  // After `init`, README.md is the owner's, and Gatehouse's lies beside it.
-  if (development) kept.set('GATEHOUSE.md', kept.get('README.md') ?? '');
-  return kept;
+  return kept.set('package.json', withoutPackages(manifest, unused));
 }
 
 const pruneList = (text, { namesFeature }) =>

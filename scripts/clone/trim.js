@@ -14,8 +14,7 @@ export function ownersLines() {
   const wordsOf = (text = '') => withoutLinks(text).replaceAll(' ', '');
   return (path, line) => {
     if (path === 'README.md' && ownsReadme) return true;
-    const originalPath = path === 'GATEHOUSE.md' ? 'README.md' : path;
-    return Boolean(files) && !wordsOf(files.get(originalPath)).includes(wordsOf(line));
+    return Boolean(files) && !wordsOf(files.get(path)).includes(wordsOf(line));
   };
 }
 

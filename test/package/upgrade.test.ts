@@ -28,7 +28,7 @@ test(
     // Only what init recorded is left to tell the version by.
     app.run('git checkout --orphan squashed');
     app.replace(USERS, /Your columns.*\n/, '$&  team String?\n');
-    app.run('npm run db:migrate -- --name add_team');
+    app.run('npm run db:migrate -- --name add_team --accept-data-loss');
     prepend(app, CORE_FILE, '// The owner was here.\n');
     append(app, 'README.md', '\nOurs.\n');
     changeManifest(app, ({ scripts }) => (scripts.ours = 'echo ours'));
@@ -63,7 +63,6 @@ test(
     expect(output).toMatch(/settings are new.*\n {2}NEW_LIMIT=5\nDone/);
     expect(app.read(CORE_FILE)).toMatch(/^\/\/ The owner was here\..*\/\/ Fixed\.\n$/s);
     expect(app.read('src/features/tenants/index.ts')).toContain('// Fixed.');
-    expect(app.read('GATEHOUSE.md')).toContain('News.');
     expect(['src/features/totp', 'src/features/door', 'bench'].filter(app.has)).toEqual([]);
     expect(app.run('git diff HEAD --name-status src/app README.md')).toBe('A\tsrc/app/jobs.ts\n');
     expect(JSON.parse(app.read('package.json'))).toMatchObject({

@@ -8,7 +8,7 @@ import { featuresOf, type AppOptions } from './core/feature.js';
 export * from './app/features.js';
 export * from './core/index.js';
 // By name as well, or `declare module` in app/ could not add to them.
-export type { Reasons, Roles, Settings } from './core/index.js';
+export type { FeatureOptions, Reasons, Roles, Settings } from './core/index.js';
 
 /**
  * Reads the settings, or throws one error that names everything that is wrong with them.

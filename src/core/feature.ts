@@ -6,6 +6,7 @@ import type { Clock } from '../kit/clock.js';
 import type { Reason } from '../kit/errors.js';
 import type { Authenticator, ToCaller } from '../kit/guards/caller.js';
 import type { Invalidator } from '../kit/guards/invalidator.js';
+import type { UserField } from './auth/user-fields.js';
 import type { Cli } from './cli/cli.js';
 import type { DeclaresSettings } from './config/config.js';
 import type { Hooks } from './hooks.js';
@@ -67,6 +68,8 @@ export interface AppOptions extends Omit<Feature, 'name' | 'title' | 'isExample'
   /** The module that lists them, src/app/features.ts. */
   features?: Record<string, unknown>;
   roles?: RoleTable;
+  /** The columns that you have added to User. Only a clone can have any. */
+  userFields?: Record<string, UserField>;
   extraClaims?: ExtraClaims;
   toCaller?: ToCaller;
 
@@ -83,6 +86,12 @@ declare module './services.js' {
     options: AppOptions;
   }
 }
+
+/**
+ * The app's options that only a feature knows. The owner merges them in here, and the feature takes
+ * its types from them. This interface belongs to no feature, so the app compiles without any.
+ */
+export interface FeatureOptions {}
 
 /** Lets an interface take in a constant: `interface Roles extends Declared<typeof roles> {}`. */
 export type Declared<Table> = Table;

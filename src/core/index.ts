@@ -1,12 +1,13 @@
 // The core's public names, which every later release keeps. A feature imports them from here.
 
 // Declaring an app or a feature
+export type { UserFields } from './auth/user-fields.js';
 export * as setting from './config/setting-types.js';
 export type { Config, Settings } from './config/config.js';
 export type { SettingsOf } from './config/source.js';
 export type { Gatehouse } from './create-app.js';
 export { defineApp, defineFeature } from './feature.js';
-export type { AppOptions, Declared, Feature } from './feature.js';
+export type { AppOptions, Declared, Feature, FeatureOptions } from './feature.js';
 export type { Hooks, LoginOptions, Via } from './hooks.js';
 export type { Permission, Role, Roles, RoleTable } from './roles.js';
 export type { ExtraClaims, Services } from './services.js';

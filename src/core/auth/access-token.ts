@@ -52,11 +52,22 @@ export const claimsOf = async (
   grant?: ClientGrant,
 ): Promise<JsonObject> => ({
   ...(await ownersClaims(services, user)),
+  ...fieldClaims(services, user),
   sub: user.id,
   ...authorityClaims(services, user, grant),
   preferred_username: user.username ?? user.email ?? undefined,
   email_verified: user.emailVerified,
 });
+
+/** The owner's fields that are `inToken`. One that the user lacks is left out. */
+function fieldClaims({ options }: Services, user: User): JsonObject {
+  const claims = Object.entries(user).filter(
+    ([name, value]) => options.userFields?.[name]?.inToken && value !== null,
+  );
+  return Object.fromEntries(
+    claims.map(([name, value]) => [name, value instanceof Date ? value.toISOString() : value]),
+  );
+}
 
 /** A client gets no role, and only those permissions of its scope that the user has too. */
 function authorityClaims(services: Services, user: User, grant?: ClientGrant): JsonObject {

@@ -7,6 +7,7 @@ import type { Services } from '../services.js';
 import { CONFIRM_REASONS, confirmIdentity } from './confirm-identity.js';
 import { Confirmation } from './password-rules.js';
 import { lockUnchanged, storedUser } from './stored-user.js';
+import { onlySent, optionalFields } from './user-fields.js';
 import { Name, Username, userView } from './user-schemas.js';
 import { deleteUser, refuseIfTaken } from './users.js';
 
@@ -33,13 +34,15 @@ export function profileRoutes(services: Services): Route[] {
           .strictObject({
             name: Name.nullish(),
             username: Username.nullish(),
+            ...optionalFields(services, 'user'),
             ...Confirmation.shape,
           })
           .meta({ example: { name: 'Ada', username: 'ada' } }),
         returns: userView(services),
         refuses: ['username_taken', ...CONFIRM_REASONS, 'conflict'],
       },
-      async ({ user, body: { password, ...changes }, req }) => {
+      async ({ user, body, req }) => {
+        const { password, ...changes } = onlySent(body, req.body);
         if (changes.username === null && !user.email) {
           throw invalidFields([
             { path: 'username', message: 'Without an e-mail, you need it to log in.' },

@@ -8,7 +8,8 @@ import type { Services } from '../services.js';
 import { endAllSessions, endEveryonesSessions } from './end-sessions.js';
 import { EXAMPLE_PASSWORD } from './password-rules.js';
 import { signUp } from './sign-up.js';
-import { Name, registration, roleList, userView } from './user-schemas.js';
+import { fieldReasons, onlySent, optionalFields } from './user-fields.js';
+import { Name, newUser, roleList, userView } from './user-schemas.js';
 import { listUsers } from './user-search.js';
 import { deleteUser, noSuchUser, updateUser } from './users.js';
 
@@ -69,15 +70,15 @@ export function adminRoutes(services: Services): Route[] {
         summary: 'Make a user',
         description: 'Without `role` or `roles`, the user is a USER.',
         ...ADMIN,
-        body: registration(config)
-          .safeExtend(roleFields)
+        body: newUser(config)
+          .safeExtend({ ...roleFields, ...optionalFields(services, 'admin') })
           .refine(...ROLE_OR_ROLES)
           .meta({
             example: { email: 'bob@example.com', password: EXAMPLE_PASSWORD, role: 'USER' },
           }),
         status: 201,
         returns: userView(services),
-        refuses: ['email_taken', 'username_taken'],
+        refuses: ['email_taken', 'username_taken', ...fieldReasons(services)],
       },
       ({ body: { role = 'USER', roles = [role], ...fields }, req }) =>
         signUp(services, { ...fields, roles }, { ...requestInfoOf(req), via: 'admin' }),
@@ -96,15 +97,25 @@ export function adminRoutes(services: Services): Route[] {
         description: "A change of roles and a disabling end the user's sessions.",
         ...ADMIN,
         body: z
-          .strictObject({ ...roleFields, disabled: z.boolean(), name: Name.nullable() })
+          .strictObject({
+            ...roleFields,
+            disabled: z.boolean(),
+            name: Name.nullable(),
+            ...optionalFields(services, 'admin'),
+          })
           .partial()
           .refine(...ROLE_OR_ROLES)
           .meta({ example: { role: 'ADMIN' } }),
         returns: userView(services),
-        refuses: ['not_found', 'last_admin'],
+        refuses: ['not_found', 'last_admin', ...fieldReasons(services)],
       },
       ({ params, body: { role, roles = role && [role], ...changes }, req }) =>
-        updateUser(services, params.id, { ...changes, roles }, requestInfoOf(req)),
+        updateUser(
+          services,
+          params.id,
+          { ...onlySent(changes, req.body), roles },
+          requestInfoOf(req),
+        ),
     ),
 
     del(

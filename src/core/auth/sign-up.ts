@@ -11,6 +11,7 @@ import { audit } from './audit.js';
 import { askBeforeSignUp } from './before-sign-up.js';
 import { tidyEmail } from './email-address.js';
 import { requireCallerStillValid } from './stored-user.js';
+import { fieldDefaults, fieldReasons } from './user-fields.js';
 import { roleColumns } from './user-roles.js';
 import { Email, Name, registration, Username, userView } from './user-schemas.js';
 import { findUserByLogin, refuseIfTaken, requireNoOtherSpelling } from './users.js';
@@ -22,10 +23,15 @@ export const registerRoute = (services: Services): Route =>
       summary: 'Register',
       access: 'public',
       limit: { burst: 60, perMinute: 2 },
-      body: registration(services.config),
+      body: registration(services),
       status: 201,
       returns: userView(services),
-      refuses: ['registration_disabled', 'email_taken', 'username_taken'],
+      refuses: [
+        'registration_disabled',
+        'email_taken',
+        'username_taken',
+        ...fieldReasons(services),
+      ],
     },
     ({ body, req }) => {
       requireOpenRegistration(services.config);
@@ -55,7 +61,14 @@ export async function signUp(
 ): Promise<User> {
   const { via, hasLeft } = request;
   const email = given.email ? tidyEmail(given.email) : null;
-  const asked = { username: null, name: null, emailVerified: false, ...given, email };
+  const asked = {
+    username: null,
+    name: null,
+    emailVerified: false,
+    ...fieldDefaults(services),
+    ...given,
+    email,
+  };
 
   // The hooks and the hash may be slow, so they come before the transaction.
   if (email) await runHooks(services, 'checkEmail', { email });

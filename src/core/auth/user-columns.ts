@@ -1,5 +1,5 @@
 // Which columns of User are Gatehouse's, and what is known about those that the owner has added.
-import type { Database, User } from '../platform/database.js';
+import { isTaken, type Database, type User } from '../platform/database.js';
 import { Prisma } from '../platform/generated/client.js';
 
 export const BUILT_IN_COLUMNS = [
@@ -26,6 +26,10 @@ export const isBuiltIn = (name: string): boolean => BUILT_IN_COLUMNS.some((one) 
 export const ADDED_COLUMNS = Object.keys(Prisma.UserScalarFieldEnum).filter(
   (name) => !isBuiltIn(name),
 );
+
+/** The owner's unique column that a write failed on. The error names it, or its index. */
+export const takenColumn = (error: unknown): string | undefined =>
+  ADDED_COLUMNS.find((name) => isTaken(error, `\`${name}\``) || isTaken(error, `_${name}_key`));
 
 export interface Column {
   name: string;

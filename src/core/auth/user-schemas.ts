@@ -5,6 +5,7 @@ import type { User } from '../platform/database.js';
 import { oncePerApp, type Services } from '../services.js';
 import { isEmail, MAX_EMAIL_LENGTH, tidyEmail } from './email-address.js';
 import { EXAMPLE_PASSWORD, newPassword } from './password-rules.js';
+import { fieldExamples, registrationFields, shownFields } from './user-fields.js';
 import { rolesOf } from './user-roles.js';
 
 /** Lower-casing can undo NFC, so it comes first. */
@@ -46,7 +47,7 @@ export const Username = StoredUsername.refine(
 export const Name = text(200).trim().min(1, 'This must not be empty.').meta({ example: 'Ada' });
 
 /** A user as the API shows one. It takes the stored row. */
-export const userView = oncePerApp(() => {
+export const userView = oncePerApp((services) => {
   const shown = z.object({
     id: z.string(),
     email: z.string().nullable(),
@@ -60,6 +61,7 @@ export const userView = oncePerApp(() => {
     disabled: z.boolean(),
     createdAt: Timestamp,
     updatedAt: Timestamp,
+    ...shownFields(services),
   });
   return z.preprocess(
     (user: User) => ({ ...user, roles: rolesOf(user) }),
@@ -83,7 +85,8 @@ export const NEEDS_LOGIN: [
   },
 ];
 
-export const registration = (config: Config) =>
+/** What it takes to make a user with a password. */
+export const newUser = (config: Config) =>
   z
     .strictObject({
       email: config.REQUIRE_VERIFIED_EMAIL ? Email : Email.nullish(),
@@ -91,5 +94,16 @@ export const registration = (config: Config) =>
       password: newPassword(config),
       name: Name.nullish(),
     })
-    .refine(...NEEDS_LOGIN)
-    .meta({ example: { email: 'ada@example.com', password: EXAMPLE_PASSWORD, name: 'Ada' } });
+    .refine(...NEEDS_LOGIN);
+
+export const registration = (services: Services) =>
+  newUser(services.config)
+    .safeExtend(registrationFields(services))
+    .meta({
+      example: {
+        email: 'ada@example.com',
+        password: EXAMPLE_PASSWORD,
+        name: 'Ada',
+        ...fieldExamples(services),
+      },
+    });

@@ -12,6 +12,7 @@ import { spellingsOf, tidyEmail } from './email-address.js';
 import { endingSessions, finishEndedSessions } from './end-sessions.js';
 import { voidLinks } from './links.js';
 import { lockUser, requireCallerStillValid } from './stored-user.js';
+import { takenColumn, type AddedColumn } from './user-columns.js';
 import { roleColumns } from './user-roles.js';
 
 /**
@@ -52,8 +53,11 @@ export async function requireNoOtherSpelling(
 
 /** The unique indexes decide who gets a name. A look-up beforehand would lose the race. */
 export function refuseIfTaken(error: unknown): never {
+  const column = takenColumn(error);
+  if (column) throw new Refusal('conflict', `Another user has this ${column}.`);
   if (isTaken(error, 'email')) throw emailTaken();
   if (isTaken(error, 'username')) throw new Refusal('username_taken', 'This username is taken.');
+  if (isTaken(error)) throw new Refusal('conflict', 'Another user has one of these values.');
   throw error;
 }
 
@@ -66,7 +70,7 @@ async function requireAnotherAdmin(tx: Transaction, userId: string): Promise<voi
   throw new Refusal('last_admin', 'This is the last enabled admin. Make another one first.');
 }
 
-export interface UserChanges {
+export interface UserChanges extends Partial<Pick<User, AddedColumn>> {
   roles?: readonly Role[];
   disabled?: boolean;
   name?: string | null;

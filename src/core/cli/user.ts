@@ -1,10 +1,14 @@
 import { InvalidArgumentError } from 'commander';
+import { z } from 'zod';
 import { invalidFields } from '../../kit/errors.js';
+import { tryParseJson } from '../../kit/json.js';
 import { signUp } from '../auth/sign-up.js';
-import { normalizeLogin, registration, userView } from '../auth/user-schemas.js';
+import { innermost, optionalFields, userFieldsOf } from '../auth/user-fields.js';
+import { newUser, normalizeLogin, userView } from '../auth/user-schemas.js';
 import { findUserByLogin, noSuchUser, updateUser } from '../auth/users.js';
 import { fieldErrors } from '../http/mount.js';
 import { readRoles, type Role } from '../roles.js';
+import type { Services } from '../services.js';
 import type { Cli } from './cli.js';
 import { printJson, readPassword } from './terminal.js';
 
@@ -12,11 +16,37 @@ interface CreateFlags {
   email: string;
   username?: string;
   role?: Role[];
+  field?: Assignment[];
 }
 
-const create = (cli: Cli, { role: roles, ...names }: CreateFlags) =>
+type Assignment = [name: string, text: string];
+
+function addField(typed: string, earlier: Assignment[] = []): Assignment[] {
+  const [, name, text = ''] = /^([^=]+)=(.*)$/s.exec(typed) ?? [];
+  if (!name) throw new InvalidArgumentError('Write it as NAME=VALUE.');
+  return [...earlier, [name, text]];
+}
+
+/** A command line has only text, which becomes a number or a boolean where the field takes one. */
+function readFields(services: Services, assignments: Assignment[]): object {
+  const values = assignments.map(([name, text]) => {
+    const field = userFieldsOf(services).find((one) => one.name === name);
+    if (!field) throw invalidFields([{ path: name, message: 'This is not in userFields.' }]);
+    const { type } = z.toJSONSchema(innermost(field.schema), {
+      io: 'input',
+      unrepresentable: 'any',
+    });
+    const takesText = type === 'string' || ['String', 'DateTime'].includes(field.column.type);
+    return [name, takesText ? text : (tryParseJson(text) ?? text)];
+  });
+  return Object.fromEntries(values);
+}
+
+const create = (cli: Cli, { role: roles, field = [], ...names }: CreateFlags) =>
   cli.withServices(['BCRYPT_COST', 'PASSWORD_MIN_LENGTH'], async (services) => {
-    const { data, error } = registration(services.config).safeParse({
+    const schema = newUser(services.config).safeExtend(optionalFields(services, 'admin'));
+    const { data, error } = schema.safeParse({
+      ...readFields(services, field),
       ...names,
       password: await readPassword(),
     });
@@ -32,9 +62,11 @@ const create = (cli: Cli, { role: roles, ...names }: CreateFlags) =>
 
 const setRole = (cli: Cli, login: string, roles: Role[]) =>
   cli.withServices(['TOKEN_INVALIDATOR'], async (services) => {
+    // First, so that a wrong declaration stops the command before it has changed anything.
+    const view = userView(services);
     const user = await findUserByLogin(services.db, normalizeLogin(login));
     if (!user) throw noSuchUser();
-    printJson(userView(services).parse(await updateUser(services, user.id, { roles }, {})));
+    printJson(view.parse(await updateUser(services, user.id, { roles }, {})));
   });
 
 export function addUserCommands(cli: Cli): void {
@@ -58,6 +90,7 @@ export function addUserCommands(cli: Cli): void {
     .requiredOption('--email <address>')
     .option('--username <name>')
     .option('--role <roles>', `${roleHelp}, with commas between (default: USER)`, addRoles)
+    .option('--field <name=value>', 'one of your userFields. Repeat it for more', addField)
     .action((flags) => create(cli, flags));
 
   user

@@ -1,10 +1,11 @@
 import { defineFeature } from '../../core/index.js';
 import { requireOtherOwners } from './members.js';
+import type { TenantRoleTable } from './roles.js';
 import { tenantRoutes } from './routes.js';
 import { requireMembership, TenantName } from './rules.js';
 import { tenantClaims } from './sessions.js';
 
-export { inTenant, memberOf, tenantRole } from './rules.js';
+export { inTenant, memberOf, tenantCan, tenantRole } from './rules.js';
 
 /** Organisations with members. A session is for one of them, or for none. */
 export const tenants = defineFeature({
@@ -17,7 +18,7 @@ export const tenants = defineFeature({
       example: '',
     }),
   },
-  reservedClaims: ['tenant', 'tenant_role'],
+  reservedClaims: ['tenant', 'tenant_role', 'tenant_permissions'],
   hooks: {
     async loginStep({ user, request }, { db }) {
       if (request.tenant) await requireMembership(db, request.tenant, user.id);
@@ -30,6 +31,10 @@ export const tenants = defineFeature({
 });
 
 declare module '../../core/index.js' {
+  interface AppOptions {
+    /** The roles within a tenant. OWNER gets every permission that any of them names. */
+    tenantRoles?: TenantRoleTable;
+  }
   interface LoginOptions {
     tenant?: string;
   }

@@ -14,7 +14,8 @@ import {
 import type { Services } from '../../core/services.js';
 import { addSeconds } from '../../kit/clock.js';
 import { Refusal } from '../../kit/errors.js';
-import { requireMembership, type TenantRole } from './rules.js';
+import type { TenantRole } from './roles.js';
+import { requireMembership } from './rules.js';
 
 /** Call before an owner stops being one. */
 async function requireAnotherOwner(

@@ -9,10 +9,10 @@ import { del, get, patch, post, type Route } from '../../core/http/route.js';
 import { pageOf, PageQuery, paginate, text, Timestamp } from '../../core/http/schemas.js';
 import type { Services } from '../../core/services.js';
 import { addMember, changeMember, closeTenant, createTenant } from './members.js';
-import { memberOf, TENANT_ROLES, TenantName } from './rules.js';
+import { tenantRolesOf, type TenantRole } from './roles.js';
+import { memberOf, TenantName } from './rules.js';
 import { switchTenant } from './sessions.js';
 
-const RoleName = z.enum(TENANT_ROLES);
 const Slug = TenantName.regex(
   /^[a-z\d]+(-[a-z\d]+)*$/,
   'A slug has letters and digits, with single hyphens between.',
@@ -24,14 +24,18 @@ const Member = z
   .object({ userId: z.string(), role: z.string(), addedAs: z.string() })
   .meta({ id: 'TenantMember' });
 
-const NewMember = z
-  .strictObject({
-    email: LoginName.optional(),
-    username: LoginName.optional(),
-    role: RoleName.default('MEMBER'),
-  })
-  .refine(...NEEDS_LOGIN)
-  .meta({ example: { username: 'bob', role: 'MEMBER' } });
+function newMember(roles: TenantRole[]) {
+  // Where the app has no MEMBER there is no default, and the request must name a role.
+  const usual = roles.find((role: string) => role === 'MEMBER');
+  return z
+    .strictObject({
+      email: LoginName.optional(),
+      username: LoginName.optional(),
+      role: usual ? z.enum(roles).default(usual) : z.enum(roles),
+    })
+    .refine(...NEEDS_LOGIN)
+    .meta({ example: { username: 'bob', role: usual ?? roles.at(-1) } });
+}
 
 const limit = { burst: 120, perMinute: 30, bucket: 'tenants' };
 
@@ -100,6 +104,7 @@ function ownRoutes(services: Services): Route[] {
 
 function memberRoutes(services: Services): Route[] {
   const { db } = services;
+  const roles = tenantRolesOf(services).names;
   const [member, owner] = [memberOf(db), memberOf(db, 'OWNER')];
 
   return [
@@ -134,7 +139,7 @@ function memberRoutes(services: Services): Route[] {
         summary: 'Add a member',
         access: owner,
         limit,
-        body: NewMember,
+        body: newMember(roles),
         status: 201,
         returns: Member,
         refuses: ['not_found', 'conflict'],
@@ -155,7 +160,7 @@ function memberRoutes(services: Services): Route[] {
         summary: "Change a member's role",
         access: owner,
         limit,
-        body: z.strictObject({ role: RoleName }),
+        body: z.strictObject({ role: z.enum(roles) }),
         returns: Member,
         refuses: ['not_found', 'conflict'],
       },

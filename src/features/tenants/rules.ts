@@ -2,10 +2,9 @@ import { storedUser } from '../../core/auth/stored-user.js';
 import { text } from '../../core/http/schemas.js';
 import type { Database, Membership, Transaction, User } from '../../core/platform/database.js';
 import { allOf } from '../../kit/guards/combine.js';
-import { denied, when, type Rule, type Some } from '../../kit/guards/rules.js';
-
-export const TENANT_ROLES = ['OWNER', 'MEMBER'] as const;
-export type TenantRole = (typeof TENANT_ROLES)[number];
+import { denied, requireSome, when, type Rule, type Some } from '../../kit/guards/rules.js';
+import { stringsOf } from '../../kit/jwt/decode.js';
+import type { TenantPermission, TenantRole } from './roles.js';
 
 /** A token for some tenant. The handler gets its slug as `tenant`. */
 export const inTenant: Rule<{ tenant: string }> = {
@@ -25,6 +24,17 @@ export const tenantRole = (...roles: Some<TenantRole>): Rule<{ tenant: string }>
       roles.some((role) => role === claims.tenant_role),
     ),
   );
+
+/** A token for a tenant in which the caller has one of these permissions. */
+export function tenantCan(...permissions: Some<TenantPermission>): Rule<{ tenant: string }> {
+  requireSome(permissions);
+  return allOf(
+    inTenant,
+    when(`the tenant permission ${permissions.join(' or ')}`, ({ claims }) =>
+      permissions.some((name) => stringsOf(claims.tenant_permissions).includes(name)),
+    ),
+  );
+}
 
 /** The same refusal whether or not the tenant exists. */
 export async function requireMembership(

@@ -11,15 +11,23 @@ import type { Services } from '../../core/services.js';
 import { Refusal } from '../../kit/errors.js';
 import type { Caller } from '../../kit/guards/caller.js';
 import type { JsonObject } from '../../kit/jwt/decode.js';
+import { tenantRolesOf } from './roles.js';
 import { requireMembership } from './rules.js';
 
 /** Read anew for each token, so a refresh checks the stored membership. */
-export const tenantClaims = async (
-  { db }: Services,
+export async function tenantClaims(
+  services: Services,
   user: User,
   { tenant }: Session,
-): Promise<JsonObject> =>
-  tenant ? { tenant, tenant_role: (await requireMembership(db, tenant, user.id)).role } : {};
+): Promise<JsonObject> {
+  if (!tenant) return {};
+  const { role } = await requireMembership(services.db, tenant, user.id);
+  return {
+    tenant,
+    tenant_role: role,
+    tenant_permissions: tenantRolesOf(services).permissionsOf(role),
+  };
+}
 
 /** Whether a refresh of this session would take the token. It is not used up here. */
 async function isRefreshTokenOf(

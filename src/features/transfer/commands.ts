@@ -1,6 +1,7 @@
 import { InvalidArgumentError } from 'commander';
 import { statSync } from 'node:fs';
 import { setFlagsFromString } from 'node:v8';
+import { ADDED_COLUMNS } from '../../core/auth/user-columns.js';
 import type { Cli } from '../../core/cli/cli.js';
 import { printJson, readTextFile, showProgress } from '../../core/cli/terminal.js';
 import { SetupError } from '../../kit/errors.js';
@@ -43,9 +44,15 @@ async function importFile(cli: Cli, { path, format }: UserFile, { dryRun = false
 }
 
 const exportFile = (cli: Cli, { path, format }: UserFile, { allowLoss = false }) =>
-  cli.withServices([], async (services) =>
-    printJson({ exported: await exportUsers(services, format, path, allowLoss) }),
-  );
+  cli.withServices([], async (services) => {
+    const exported = await exportUsers(services, format, path, allowLoss);
+    const ignored = ADDED_COLUMNS.filter((name) => !services.options.userFields?.[name]);
+    if (ignored.length > 0)
+      console.error(
+        `These columns are not in userFields, and were left out: ${JSON.stringify(ignored)}`,
+      );
+    printJson({ exported });
+  });
 
 export function addTransferCommands(cli: Cli): void {
   const user = cli.group('user', 'manage accounts');

@@ -1,7 +1,9 @@
 import { CsvError, parse, type Options } from 'csv-parse/sync';
 import { stringify } from 'csv-stringify/sync';
 import { countLines, type Format, type Row } from './format.js';
-import { fieldOf, FIELDS } from './record.js';
+import { BUILT_IN_HEADINGS, fieldFinder } from './record.js';
+
+const fieldOf = fieldFinder(BUILT_IN_HEADINGS);
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const MAX_TITLE_BYTES = 16_384;
@@ -100,8 +102,11 @@ function read(text: string, onRow: (row: Row) => void): void {
   }
 }
 
+const textOf = (cell: unknown): string =>
+  cell instanceof Date ? cell.toISOString() : String(cell ?? '');
+
 const lineOf = (cells: unknown[]): string =>
-  stringify([cells.map((cell) => shield(String(cell ?? '')))], {
+  stringify([cells.map((cell) => shield(textOf(cell)))], {
     quoted: true,
     quoted_empty: false,
     record_delimiter: '\r\n',
@@ -110,7 +115,7 @@ const lineOf = (cells: unknown[]): string =>
 export const csv: Format = {
   read,
   // Without the byte order mark, Excel reads UTF-8 as Windows-1252.
-  start: `\ufeff${FIELDS.join(',')}\r\n`,
-  write: (record) => lineOf(FIELDS.map((field) => record[field])),
+  start: (headings) => `\ufeff${headings.join(',')}\r\n`,
+  write: (record) => lineOf(Object.values(record)),
   end: '',
 };

@@ -1,12 +1,13 @@
 import { writeFile } from 'node:fs/promises';
 import { audit } from '../../core/auth/audit.js';
+import { userFieldsOf } from '../../core/auth/user-fields.js';
 import { runHooks } from '../../core/hooks.js';
 import { paginate } from '../../core/http/schemas.js';
 import { writeNewFile } from '../../core/platform/new-file.js';
 import type { Services } from '../../core/services.js';
 import { SetupError } from '../../kit/errors.js';
 import type { Format } from './format.js';
-import { recordOf } from './record.js';
+import { headingsOf, recordOf } from './record.js';
 
 const BATCH = 2000;
 
@@ -27,16 +28,17 @@ export async function exportUsers(
   allowLoss: boolean,
 ): Promise<number> {
   if (!allowLoss) await requireNoLoss(services);
+  const headings = headingsOf(userFieldsOf(services));
   let count = 0;
 
   async function* chunks(): AsyncGenerator<string> {
-    yield format.start;
+    yield format.start(headings);
     let cursor: string | undefined;
     do {
       const page = await paginate({ limit: BATCH, cursor }, 'asc', (where, slice) =>
         services.db.user.findMany({ where, ...slice }),
       );
-      yield page.items.map((user) => format.write(recordOf(user), count++)).join('');
+      yield page.items.map((user) => format.write(recordOf(user, headings), count++)).join('');
       cursor = page.nextCursor ?? undefined;
     } while (cursor);
     yield format.end;

@@ -9,7 +9,7 @@ export interface Row {
 
 export interface Format {
   read(text: string, onRow: (row: Row) => void): void;
-  start: string;
+  start(headings: string[]): string;
   write(record: Record<string, unknown>, index: number): string;
   end: string;
 }

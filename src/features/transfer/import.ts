@@ -1,12 +1,13 @@
 import { audit } from '../../core/auth/audit.js';
 import { emailKey, spellingsOf } from '../../core/auth/email-address.js';
+import { userFieldsOf } from '../../core/auth/user-fields.js';
 import { fieldErrors } from '../../core/http/mount.js';
 import { lock, type Transaction } from '../../core/platform/database.js';
 import type { Services } from '../../core/services.js';
 import { SetupError } from '../../kit/errors.js';
 import type { Cell, Format, Row } from './format.js';
 import { insertUsers } from './insert.js';
-import { fieldOf, userRecord, type UserRecord } from './record.js';
+import { fieldFinder, headingsOf, userRecord, type UserRecord } from './record.js';
 
 // Larger batches take more memory, and save little time.
 const BATCH = 100;
@@ -32,10 +33,10 @@ export async function importUsers(
   const complain: Complain = (line, cause) => problems.push([line, cause]);
   const ignored = new Set<string>();
   const entries: Entry[] = [];
-  const schema = userRecord(services.roles.names);
+  const layout = layoutOf(services);
 
   format.read(text, (row) => {
-    const user = parseRow(row, schema, ignored, complain);
+    const user = parseRow(row, layout, ignored, complain);
     if (user && entries.push({ line: row.line, user }) % BATCH === 0)
       onProgress('Reading', entries.length);
   });
@@ -61,9 +62,19 @@ const looksLikePassword = ([heading, value]: Cell): boolean =>
   typeof value === 'string' &&
   (/(password|passwd|pwd|hash|digest)$/i.test(heading.trim()) || /\$2[aby]\$\d\d\$/.test(value));
 
+/** What a row may hold in this app. */
+function layoutOf(services: Services) {
+  const fields = userFieldsOf(services);
+  return {
+    schema: userRecord(services.roles.names, fields),
+    fieldOf: fieldFinder(headingsOf(fields)),
+    nullable: fields.filter(({ column }) => column.isNullable).map(({ name }) => name),
+  };
+}
+
 function parseRow(
   { line, cells = [], problem }: Row,
-  schema: ReturnType<typeof userRecord>,
+  { schema, fieldOf, nullable }: ReturnType<typeof layoutOf>,
   ignored: Set<string>,
   complain: Complain,
 ): UserRecord | undefined {
@@ -71,8 +82,11 @@ function parseRow(
   const fields: Record<string, unknown> = {};
   const unknown: Cell[] = [];
   for (const [heading, value] of cells) {
-    if (value === null || (typeof value === 'string' && !value.trim())) continue;
     const field = fieldOf(heading);
+    const isEmpty = value === null || (typeof value === 'string' && !value.trim());
+    // An empty cell is no reason to take the default: the user may have cleared the field.
+    if (isEmpty && field && nullable.includes(field)) fields[field] ??= null;
+    if (isEmpty) continue;
     if (!field) unknown.push([heading, value]);
     else if (field in fields) return void complain(line, `${field}: This is given twice.`);
     else fields[field] = value;
@@ -136,7 +150,7 @@ function store(
   async function insert(tx: Transaction, batch: Entry[]): Promise<void> {
     const users = batch.map(({ user }) => user);
     // The indexes still decide, against someone who registered since the check.
-    if ((await insertUsers(tx, users, now)) < users.length) takenMeanwhile();
+    if ((await insertUsers(services, tx, users, now)) < users.length) takenMeanwhile();
   }
   return services.db.$transaction(
     async (tx) => {

@@ -12,7 +12,7 @@ function rowOf(text: string, line: number): Row {
 export const jsonLines: Format = {
   read: (text, onRow) =>
     text.split(NEWLINE).forEach((line, index) => line.trim() && onRow(rowOf(line, index + 1))),
-  start: '',
+  start: () => '',
   write: (record) => `${JSON.stringify(record)}\n`,
   end: '',
 };
@@ -47,7 +47,7 @@ function readArray(text: string, onRow: (row: Row) => void): void {
 
 export const json: Format = {
   read: readArray,
-  start: '[',
+  start: () => '[',
   write: (record, index) => `${index > 0 ? ',' : ''}\n${JSON.stringify(record)}`,
   end: '\n]\n',
 };

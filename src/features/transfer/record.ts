@@ -2,6 +2,8 @@
 import { z } from 'zod';
 import { tidyEmail } from '../../core/auth/email-address.js';
 import { IMPORTED, PREHASHED } from '../../core/auth/hasher.js';
+import { columnValue, innermost, shapeOf, type CheckedField } from '../../core/auth/user-fields.js';
+import { roleColumns, rolesOf } from '../../core/auth/user-roles.js';
 import { Email, Name, NEEDS_LOGIN, StoredUsername } from '../../core/auth/user-schemas.js';
 import type { User } from '../../core/platform/database.js';
 
@@ -65,7 +67,36 @@ const Moment = z.coerce
   )
   .transform((text) => new Date(text));
 
-export const userRecord = (roles: string[]) =>
+/** An array, or text with spaces or commas between. */
+const roleNames = (names: string[]) =>
+  z.preprocess(
+    (value) => (typeof value === 'string' ? value.split(/[\s,]+/).filter(Boolean) : value),
+    z.array(roleName(names), 'Write a list of roles.'),
+  );
+
+const agree = (role: string, roles: string[]): boolean =>
+  roles.includes(role) && roles.includes('ADMIN') === (role === 'ADMIN');
+
+const Numeral = z.union(
+  [z.number(), z.string().trim().regex(z.regexes.number).transform(Number)],
+  'Write a number.',
+);
+
+const FROM_CELL: Record<string, z.ZodType> = {
+  String: z.union([z.string(), z.int().transform(String)], 'This must be text.'),
+  Int: Numeral,
+  Float: Numeral,
+  Boolean: Switch,
+  DateTime: Moment,
+};
+
+/** A file holds values as they are stored. A schema that transforms expects others, so it is left out. */
+function fieldCell({ column, schema }: CheckedField): z.ZodType {
+  const stored = (FROM_CELL[column.type] ?? z.never()).pipe(columnValue(column));
+  return (innermost(schema).type === 'pipe' ? stored : stored.pipe(schema)).nullish();
+}
+
+export const userRecord = (roles: string[], fields: CheckedField[]) =>
   z
     .object({
       id: z
@@ -76,30 +107,51 @@ export const userRecord = (roles: string[]) =>
       email: Email.optional(),
       username: StoredUsername.optional(),
       name: Name.optional(),
-      role: roleName(roles).default('USER'),
+      role: roleName(roles).optional(),
       passwordHash: PasswordHash.optional(),
       emailVerified: Switch.default(false),
       disabled: Switch.default(false),
       createdAt: Moment.optional(),
+      roles: roleNames(roles).optional(),
+      ...shapeOf(fields, fieldCell),
     })
     .refine(...NEEDS_LOGIN)
+    // Whoever takes ADMIN out of one of an export's two columns must not find it still granted.
+    .refine(({ role, roles }) => !role || !roles?.length || agree(role, roles), {
+      path: ['roles'],
+      message: 'This does not agree with role. Give only one of the two.',
+    })
     // A row with an id is an account that exists elsewhere, and keeps the spelling that it has there.
     .overwrite((user) =>
       user.email && !user.id ? { ...user, email: tidyEmail(user.email) } : user,
-    );
+    )
+    .transform(({ roles = [], role = roles[0] ?? 'USER', ...user }) => ({
+      ...user,
+      ...roleColumns([role, ...roles]),
+    }));
 
 export type UserRecord = z.output<ReturnType<typeof userRecord>>;
 
-export const FIELDS = userRecord(['USER']).keyof().options;
+export const BUILT_IN_HEADINGS = userRecord(['USER'], []).in.keyof().options;
 
 const plain = (heading: string): string => heading.toLowerCase().replace(/[\s_-]/g, '');
-const BY_HEADING = new Map(FIELDS.map((field) => [plain(field), field]));
 
-/** The field that a heading means, whatever its case, spaces and underscores. */
-export const fieldOf = (heading: string): string | undefined => BY_HEADING.get(plain(heading));
+/** Finds the field that a heading means, whatever its case, spaces and underscores. */
+export function fieldFinder(names: string[]): (heading: string) => string | undefined {
+  const byHeading = new Map(names.map((name) => [plain(name), name]));
+  return (heading) => (names.includes(heading) ? heading : byHeading.get(plain(heading)));
+}
 
-export const recordOf = (user: User): Record<string, unknown> => ({
-  ...Object.fromEntries(FIELDS.map((field) => [field, user[field]])),
-  passwordHash: user.passwordHash?.replace(IMPORTED, '') ?? null,
-  createdAt: user.createdAt.toISOString(),
-});
+export function recordOf(user: User, headings: string[]): Record<string, unknown> {
+  const values: Record<string, unknown> = {
+    ...user,
+    roles: rolesOf(user),
+    passwordHash: user.passwordHash?.replace(IMPORTED, '') ?? null,
+  };
+  return Object.fromEntries(headings.map((heading) => [heading, values[heading]]));
+}
+
+export const headingsOf = (fields: CheckedField[]): string[] => [
+  ...BUILT_IN_HEADINGS,
+  ...fields.map(({ name }) => name),
+];

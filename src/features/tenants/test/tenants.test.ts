@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { get, tenantRole } from '../../../index.js';
+import { get, tenantCan, tenantRole } from '../../../index.js';
 import { PASSWORD as password, refused, startApp, times } from '../../../../test/support/app.js';
 import { expectUntouched } from '../../../../test/support/walk.js';
 
@@ -199,4 +199,42 @@ test("no route shows a member of another tenant what is this one's, or lets them
     () => app.logIn('eve', { tenant: 'rival' }),
     'acme',
   );
+});
+
+test("a second try at a member's role change ends the tokens that an outage left valid", async () => {
+  const member = await app.logIn('bob', { tenant: 'acme' });
+  const { invalidator } = app.services;
+  const { invalidate } = invalidator;
+  invalidator.invalidate = () => Promise.reject(new Error('down'));
+  await ada.patch(bobsPath(), { role: 'OWNER' }).expect(refused(503, 'service_unavailable'));
+  invalidator.invalidate = invalidate;
+
+  await member.get('/auth/check').expect(200);
+  await ada.patch(bobsPath(), { role: 'OWNER' }).expect(200);
+  await member.get('/auth/check').expect(revoked);
+});
+
+test('declared tenant roles give permissions within the tenant, and the owner has them all', async () => {
+  const plan = get(
+    '/plan',
+    { summary: '', access: tenantCan('shift.write'), returns: z.string() },
+    ({ tenant }) => tenant,
+  );
+  const tenantRoles = { OWNER: [], PLANNER: ['shift.write'], GUEST: ['shift.read'] };
+  app = await startApp({}, { tenantRoles, routes: () => [plan] });
+  [ada, bob] = [await app.signUpAdmin({ username: 'ada' }), await app.signUp({ username: 'bob' })];
+  await ada.post('/tenants', { slug: 'acme', name: 'Acme' }).expect(201);
+  await ada
+    .post('/tenants/acme/members', { username: 'bob' })
+    .expect(refused(400, 'validation_failed'));
+  await ada.post('/tenants/acme/members', { username: 'bob', role: 'GUEST' }).expect(201);
+
+  const [owner, guest] = [await switchTo(ada, 'acme'), await switchTo(bob, 'acme')];
+  expect(owner.claims.tenant_permissions).toEqual(['shift.write', 'shift.read']);
+  expect((await owner.get('/auth/check')).body.authorities).not.toContain('shift.write');
+  for (const caller of [guest, ada]) await caller.get('/plan').expect(denied);
+  await ada.patch(bobsPath(), { role: 'PLANNER' }).expect(200);
+  await (await app.logIn('bob', { tenant: 'acme' })).get('/plan').expect(200, 'acme');
+
+  await expect(startApp({}, { tenantRoles: { MEMBER: [] } })).rejects.toThrow(/tenantRoles.*OWNER/);
 });

@@ -125,6 +125,8 @@ test.each([
   ['json', '[\n{"username":"a"},\n{"user', ['line 3: The array is not closed']],
   ['json', '{"users":[]}', ['line 1: The file must be a JSON array']],
   ['jsonl', '{"username":"a"}\n\n{"username"', ['line 3: This is not a JSON object']],
+  ['csv', 'username,role,roles\na,USER,ADMIN USER', ['line 2: roles: This does not agree']],
+  ['jsonl', '{"username":"a","roles":["KING"]}', ['line 1: roles.0: The roles are']],
   ['csv', '', ['line 1: No header']],
   ['csv', 'username,userPassword\na,secret', ['line 2: userPassword: If this is a bcrypt hash']],
   ['csv', `username,pw\na,${HASH}`, ['line 2: pw: If this is a bcrypt hash']],
@@ -164,6 +166,15 @@ describe.each(['csv', 'json', 'jsonl'])('an export as %s', (type) => {
     await logIn('none', PASSWORD).expect(refused(401, 'invalid_credentials'));
     await logIn('long', long).expect(200);
     await logIn('plain', PASSWORD).expect(200);
+  });
+
+  test('keeps all roles of a user', async () => {
+    await load('csv', 'username,roles\nada,user role_admin\nbob,');
+    await moveOutAndIn();
+    expect(await app.db.user.findMany({ orderBy: { username: 'asc' } })).toMatchObject([
+      { role: 'ADMIN', otherRoles: 'USER' },
+      { role: 'USER', otherRoles: null },
+    ]);
   });
 
   test('imports again as the same users', async () => {

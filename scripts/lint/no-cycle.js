@@ -15,12 +15,24 @@ function fileOf(name, importer) {
   );
 }
 
-const importsIn = (text, importer) =>
-  ts
-    .preProcessFile(text)
-    .importedFiles.map(({ fileName, pos }) => ({ file: fileOf(fileName, importer), pos }))
-    // `declare module './x.js'` adds to a module, and takes nothing from it.
-    .filter(({ file, pos }) => file && !text.endsWith('declare module ', pos));
+/** What an `import`, an `export … from` or an `import()` names. */
+function specifierOf(node) {
+  const isCall = ts.isCallExpression(node) && node.expression.kind === ts.SyntaxKind.ImportKeyword;
+  return isCall ? node.arguments[0] : node.moduleSpecifier;
+}
+
+function importsIn(text, importer) {
+  const source = ts.createSourceFile(importer, text, ts.ScriptTarget.Latest);
+  const imports = [];
+  function visit(node) {
+    const name = specifierOf(node);
+    const file = name && ts.isStringLiteralLike(name) && fileOf(name.text, importer);
+    if (file) imports.push({ file, pos: name.getStart(source) });
+    ts.forEachChild(node, visit);
+  }
+  visit(source);
+  return imports;
+}
 
 function importsOf(file) {
   // An editor keeps the linter running while files change.

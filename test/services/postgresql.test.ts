@@ -151,7 +151,12 @@ describe.each(['PostgreSQL', 'PgBouncer'])('connected to %s', (server) => {
     const DATABASE_URL = `${url}&options=${options}`;
     const db = await open(DATABASE_URL);
     await db.user.createMany({
-      data: Array.from({ length: 250 }, (_, i) => ({ username: `user${i}`, role: 'USER' })),
+      data: Array.from({ length: 250 }, (_, i) => ({
+        username: `user${i}`,
+        role: 'USER',
+        createdAt: new Date(),
+        updatedAt: new Date(),
+      })),
     });
 
     const ask = (client) => client.$queryRaw`

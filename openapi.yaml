@@ -242,7 +242,7 @@ paths:
               schema:
                 $ref: "#/components/schemas/Problem"
         "403":
-          description: "`origin_not_allowed`"
+          description: "`access_denied`, `origin_not_allowed`"
           content:
             application/problem+json:
               schema:
@@ -268,7 +268,7 @@ paths:
       description: |-
         For a proxy's forward authentication, the answer is also in the headers `X-Auth-Subject` and `X-Auth-Authorities`.
 
-        Needs any valid token.
+        Needs any valid token. API keys and apps may call it with any scope.
       security:
         - token: []
         - oauth: []
@@ -1030,6 +1030,12 @@ paths:
           description: Done.
         "400":
           description: "`validation_failed`, `invalid_link_token`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
           content:
             application/problem+json:
               schema:
@@ -4618,6 +4624,12 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
         default:
           description: Any other error.
           content:
@@ -4868,6 +4880,12 @@ paths:
                 additionalProperties: {}
         "401":
           description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
           content:
             application/problem+json:
               schema:

@@ -1,7 +1,6 @@
 // Puts the Express app together, in the order in which a request passes through it.
-import express, { type Express } from 'express';
+import express, { type Express, type RequestHandler } from 'express';
 import { SetupError } from '../kit/errors.js';
-import { wall } from '../kit/guards/wall.js';
 import { profileRoutes } from './auth/account.js';
 import { adminRoutes } from './auth/admin.js';
 import { auditRoutes } from './auth/audit.js';
@@ -17,15 +16,16 @@ import { startBackgroundWork } from './background.js';
 import type { Config } from './config/config.js';
 import { createServices } from './create-services.js';
 import type { AppOptions } from './feature.js';
-import { readJsonAround } from './http/body.js';
 import { cors } from './http/cors.js';
 import { mountDocs } from './http/docs/docs.js';
+import { embed } from './http/embed.js';
 import { mountErrorsLast, requireReadableUrl } from './http/error-handler.js';
 import { checkRoute } from './http/forward-auth.js';
 import { securityHeaders } from './http/headers.js';
 import { healthRoutes } from './http/health.js';
 import { mountRoutes } from './http/mount.js';
-import { guardPages, guardPlainRoutes, resolveRoutes, tagged, type Entry } from './http/prefix.js';
+import { mountPlainRoutes } from './http/plain.js';
+import { guardPages, resolveRoutes, tagged, type Entry } from './http/prefix.js';
 import { requestLog } from './http/request-log.js';
 import type { Route } from './http/route.js';
 import { mountUi } from './http/ui.js';
@@ -36,6 +36,10 @@ import type { Services } from './services.js';
 export interface Gatehouse {
   /** Plain Express routes that you add to it stand behind the wall. */
   app: Express;
+  /** For `host.use(router)`: answers Gatehouse's routes, and passes all else on untouched. */
+  router: RequestHandler;
+  /** Guards a route of the host's: it sets `req.caller`, or answers with the refusal. */
+  authenticate: RequestHandler;
   services: Services;
   routes: Route[];
   close(): Promise<void>;
@@ -61,12 +65,20 @@ export async function buildApp(config: Config, options: AppOptions): Promise<Gat
   mountRoutes(app, routes, services);
   for (const feature of features) feature.mountPublic?.(app, services);
 
-  // The wall: whatever has not been answered by here needs a valid token.
-  app.use(
-    readJsonAround(wall(services.authenticate, config.PUBLIC_PATHS), guardPlainRoutes(entries)),
-  );
+  // Embedded with `router`, a request that nothing below is for goes back to the host here.
+  const { router, authenticate } = embed(app, routes, services);
 
-  return { app, services, routes, close: await startBackgroundWork(services) };
+  // The wall: whatever has not been answered by here needs a valid token.
+  mountPlainRoutes(app, entries, services);
+
+  return {
+    app,
+    router,
+    authenticate,
+    services,
+    routes,
+    close: await startBackgroundWork(services),
+  };
 }
 
 const coreRoutes = (services: Services): Entry[] => [

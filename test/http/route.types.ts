@@ -1,6 +1,9 @@
 // Checked by the compiler and never run: each line that expects an error must have one.
+import type { RequestHandler } from 'express';
+import { Readable } from 'node:stream';
 import { z } from 'zod';
 import { allow, anyToken, authorize, type Rule } from '../../src/core/http/access.js';
+import { requestInfoOf } from '../../src/core/http/request-info.js';
 import { get, post } from '../../src/core/http/route.js';
 
 const summary = '';
@@ -35,3 +38,38 @@ get(
   { summary, access: withBook, returns: z.string() },
   ({ caller, params, book }) => caller.sub.concat(params.id, params.slug, book.title),
 );
+
+// @ts-expect-error nor has its request
+get('/a', { summary, access: 'public' }, ({ req }) => req.caller.id);
+
+// Its request still goes wherever a Request does, and a plain handler still has a caller.
+get('/a', { summary, access: 'public' }, ({ req }) => requestInfoOf(req));
+export const plain: RequestHandler = (req, res) => res.json([req.caller.id, req.rawBody?.length]);
+get('/a', { summary, access: anyToken }, ({ req }) => req.caller.id);
+
+// @ts-expect-error an optional caller may be missing
+get('/a', { summary, access: 'optional' }, ({ caller }) => caller.id);
+get('/a', { summary, access: 'optional' }, ({ caller }) => caller?.via === 'api-key');
+
+const csv = { summary, access: anyToken, produces: 'text/csv' };
+get('/a', csv, () => 'a,b');
+get('/a', csv, async () => Buffer.from('a,b'));
+get('/a', csv, () => Readable.from(['a,b']));
+get('/a', csv, () => new Blob(['a,b']).stream());
+get('/a', csv, ({ res }) => res.download('a.csv'));
+get('/a', csv, ({ res }) => res.send('a,b'));
+// @ts-expect-error rows are not content
+get('/a', csv, () => [{ a: 1 }]);
+
+post('/a', { summary, access: 'public', accepts: ['raw'] }, ({ body }) => body.readUInt8(0));
+// @ts-expect-error a raw body is not parsed
+post('/a', { summary, access: 'public', accepts: ['raw'] }, ({ body }) => body.type);
+
+post(
+  '/a',
+  { summary, access: anyToken, accepts: ['multipart'], body: z.object({ photo: z.file() }) },
+  async ({ body: { photo } }) => [photo.name, photo.type, await photo.arrayBuffer()],
+);
+
+// @ts-expect-error a misspelt reason
+get('/a', { summary, access: anyToken, refuses: ['not_fuond'] }, () => {});

@@ -4,6 +4,7 @@ import type { Rule, Some } from '../../kit/guards/rules.js';
 import type { Authority } from '../roles.js';
 import * as rules from '../../kit/guards/rules.js';
 
+export { isScopeBound } from '../../kit/guards/caller.js';
 export { about, allOf, anyOf, claim, owned, verifiedEmail } from '../../kit/guards/combine.js';
 export { anyToken, when, type Rule } from '../../kit/guards/rules.js';
 

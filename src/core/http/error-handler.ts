@@ -1,7 +1,8 @@
-import type { ErrorRequestHandler, Express, RequestHandler } from 'express';
+import { Router, type ErrorRequestHandler, type Express, type RequestHandler } from 'express';
 import { Refusal, statusOfReason, type Reason } from '../../kit/errors.js';
 import { sendProblem } from '../../kit/guards/send-problem.js';
 import { isOutage } from '../platform/outage.js';
+import { tooLarge } from './body.js';
 import { mountWrongMethod } from './mount.js';
 import type { Route } from './route.js';
 
@@ -13,7 +14,7 @@ const BY_STATUS: [Reason, string][] = [
   ['access_denied', 'This is not allowed.'],
   ['not_found', 'Nothing is at this path. See /docs for the routes.'],
   ['conflict', 'The request conflicts with what is stored.'],
-  ['payload_too_large', 'The body is larger than the limit of 100 KB.'],
+  ['payload_too_large', 'The body is too large, or has too many fields.'],
   ['unsupported_media_type', 'The body must be UTF-8, and uncompressed or gzip, deflate or br.'],
   ['rate_limited', 'Too many requests. Try again later.'],
 ];
@@ -29,7 +30,8 @@ export function refusalOf(error: unknown): Refusal {
     const detail = 'The database is busy or out of reach. Try again.';
     return new Refusal('service_unavailable', detail, { cause: error });
   }
-  const { status, type, expose }: Record<string, unknown> = Object(error);
+  const { status, type, expose, limit }: Record<string, unknown> = Object(error);
+  if (type === 'entity.too.large' && typeof limit === 'number') return tooLarge(limit);
   // The status on an HTTP client's error is some other server's answer, and has no `expose`.
   const isClients = typeof status === 'number' && status < 500 && expose !== undefined;
   const known =
@@ -48,25 +50,31 @@ export const requireReadableUrl: RequestHandler = (req, _res, next) => {
   next(new Refusal('malformed_request', 'The URL has a NUL or a broken % escape.'));
 };
 
-const errorHandler: ErrorRequestHandler = (error, _req, res, _next) => {
+const errorHandler: ErrorRequestHandler = (error, req, res, _next) => {
+  // The request was cut off on purpose, and this is its parser noticing. The log keeps the cause.
+  if (req.socket.destroyed && res.locals.refusal) return;
   const refusal = refusalOf(error);
   if (!res.headersSent) return sendProblem(res, refusal);
   // Too late for an error body. Cutting the connection keeps half an answer from looking whole.
   res.locals.refusal = refusal;
-  res.destroy();
+  if (!res.writableEnded) res.destroy();
 };
 
 /**
- * Express runs handlers in the order they were added. These are added at the first request, so
- * that they also come after the routes that an owner adds to the finished app.
+ * Express runs handlers in the order they were added, and an owner may add routes to the finished
+ * app at any time. So each request first sees to it that 405, 404 and the error handler come last.
  */
 export function mountErrorsLast(app: Express, routes: Route[]): void {
-  let isMounted = false;
+  const closing = Router();
+  mountWrongMethod(closing, routes);
+  closing.use(notFound, errorHandler);
+
+  const { stack } = app.router;
   app.use((_req, _res, next) => {
-    if (!isMounted) {
-      isMounted = true;
-      mountWrongMethod(app, routes);
-      app.use(notFound, errorHandler);
+    if (stack.at(-1) !== closing.stack.at(-1)) {
+      const start = stack.findIndex((layer) => layer === closing.stack[0]);
+      if (start >= 0) stack.splice(start, closing.stack.length);
+      stack.push(...closing.stack);
     }
     next();
   });

@@ -17,6 +17,7 @@ export const checkRoute = get(
     description:
       "For a proxy's forward authentication, the answer is also in the headers `X-Auth-Subject` and `X-Auth-Authorities`.",
     access: anyToken,
+    delegated: true,
     returns: z.object({
       sub: z.string(),
       authorities: z.array(z.string()).readonly(),

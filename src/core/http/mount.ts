@@ -1,32 +1,43 @@
+// Turns each declaration into an Express route: read the body, let the caller in, validate, answer.
 import type { IRouter, Request, RequestHandler } from 'express';
 import type { z } from 'zod';
 import { invalidFields, Refusal, SetupError, type FieldError } from '../../kit/errors.js';
+import type { Caller } from '../../kit/guards/caller.js';
+import { anyToken, checkRule } from '../../kit/guards/rules.js';
 import { keepCaller, type Authenticate } from '../../kit/guards/wall.js';
-import { readBody } from './body.js';
+import type { Config } from '../config/config.js';
+import type { Log } from '../platform/log.js';
+import { answererOf } from './answer.js';
+import { bodyReaderOf, MAX_BODY_BYTES, mayRefuseUnread } from './body.js';
 import type { Limiter } from './limiter.js';
 import { chargeRoute } from './rate-limit.js';
-import { statusOf, type Route } from './route.js';
+import { nameOf, type Access, type Route } from './route.js';
 
 const MAX_FIELD_ERRORS = 100;
 
-export interface Gatekeepers {
+// A declared route takes API keys and apps, since `checkRule` holds them to their scopes.
+const WITH_SCOPES = { takesScopeBound: true };
+
+export interface RouteServices {
   authenticate: Authenticate;
   limiter: Limiter;
+  config: Pick<Config, 'AUTH_HEADER' | 'isProduction'>;
+  log: Log;
 }
 
 /** Access belongs to the route, so no other spelling of its path can get round it. */
-export function mountRoutes(router: IRouter, routes: Route[], gatekeepers: Gatekeepers): void {
+export function mountRoutes(router: IRouter, routes: Route[], services: RouteServices): void {
   const seen = new Set<string>();
   for (const route of routes) {
-    const name = `${route.method.toUpperCase()} ${route.path}`;
+    const name = nameOf(route);
     if (!route.access) throw new SetupError(`${name} does not declare its access.`);
     if (seen.has(name.toLowerCase())) throw new SetupError(`${name} is declared twice.`);
     seen.add(name.toLowerCase());
-    router[route.method](route.path, handlerOf(route, gatekeepers));
+    router[route.method](route.path, handlerOf(route, services));
   }
   // Opening /auth/login in a browser should not be answered with "log in first".
   const guarded = new Set(
-    routes.filter(({ access }) => access !== 'public').map(({ path }) => path),
+    routes.filter(({ access }) => typeof access !== 'string').map(({ path }) => path),
   );
   mountWrongMethod(
     router,
@@ -34,32 +45,55 @@ export function mountRoutes(router: IRouter, routes: Route[], gatekeepers: Gatek
   );
 }
 
-function handlerOf(route: Route, { authenticate, limiter }: Gatekeepers): RequestHandler {
-  const { limit, returns } = route;
+function handlerOf(route: Route, services: RouteServices): RequestHandler {
+  const { limit, maxBytes = MAX_BODY_BYTES } = route;
+  const readBody = bodyReaderOf(route);
+  const takesLargeBody = readBody !== undefined && maxBytes > MAX_BODY_BYTES;
+  const answer = answererOf(route, services);
+
+  /** Checks the credentials, the rate limit and the rule. Gives the caller and what the rule loaded. */
+  async function letIn(req: Request, charge: typeof limit): Promise<object> {
+    const access = route.accessFor?.(req) ?? route.access;
+    const caller = access === 'public' ? undefined : await findCaller(access, req, services);
+    if (charge) await chargeRoute(services.limiter, charge, req);
+    if (!caller) return {};
+
+    const rule = typeof access === 'string' ? anyToken : access;
+    const grant = await (route.delegated ? rule.check(caller, req) : checkRule(rule, caller, req));
+    // Not a spread: one that is followed by more fields takes V8 several microseconds.
+    return Object.assign({}, grant, { caller });
+  }
 
   return async (req, res) => {
-    // The body first, or a client could hold it back until its token is revoked, and still act.
-    const reading = route.body && readBody(req, res, route.accepts);
+    // A stranger must not be able to fill the memory, so a large body waits for a first check.
+    if (takesLargeBody) {
+      mayRefuseUnread(req);
+      await letIn(req, limit);
+    }
+    // The check that counts comes after the body. Otherwise a client could hold its body back until
+    // its token is revoked, and still act. What is wrong with the body is told after that check.
+    const reading = readBody?.(req, res);
     if (reading) await reading.catch(() => {});
+    const granted = await letIn(req, takesLargeBody ? undefined : limit);
+    if (route.takesToken && 'caller' in granted) keepCaller(req);
 
-    const access = route.accessFor?.(req) ?? route.access;
-    const caller = access === 'public' ? undefined : await authenticate(req);
-    if (caller && route.takesToken) keepCaller(req);
-    if (limit) await chargeRoute(limiter, limit, req);
-    const grant = caller && access !== 'public' && (await access.check(caller, req));
     const { params, query, body } = validate(route, req, reading && (await reading));
-
-    res.status(statusOf(route)).setHeader('Cache-Control', 'no-store');
-    // Not a spread: one that is followed by more fields takes V8 several microseconds.
-    const input = Object.assign({}, grant, caller && { caller }, { params, query, body, req, res });
-    const result = await route.handle(input);
-
-    if (res.headersSent) return;
-    if (!returns) return void res.end();
-    const answer = returns.parse(result);
-    if (returns.type === 'string') res.type('text/plain').send(answer);
-    else res.json(answer);
+    await answer(Object.assign(granted, { params, query, body, req, res }));
   };
+}
+
+function findCaller(
+  access: Access,
+  req: Request,
+  { authenticate, config }: RouteServices,
+): Promise<Caller | undefined> {
+  const finding = authenticate(req, WITH_SCOPES);
+  // Credentials of a kind that nobody recognises are bad ones, and not missing ones.
+  if (access !== 'optional' || req.get(config.AUTH_HEADER)) return finding;
+  return finding.catch((error: unknown) => {
+    if (error instanceof Refusal && error.reason === 'jwt_missing_bearer_token') return undefined;
+    throw error;
+  });
 }
 
 function validate(route: Route, req: Request, body: unknown) {
@@ -72,7 +106,7 @@ function validate(route: Route, req: Request, body: unknown) {
   const input = {
     params: route.params ? parse(route.params, req.params) : req.params,
     query: route.query && parse(route.query, req.query),
-    body: route.body && parse(route.body, body),
+    body: route.body ? parse(route.body, body) : body,
   };
   if (errors.length > 0) throw invalidFields(errors);
   return input;

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import {
   createDocument,
+  type ZodOpenApiContentObject,
   type ZodOpenApiOperationObject,
   type ZodOpenApiPathsObject,
 } from 'zod-openapi';
@@ -8,7 +9,7 @@ import { isAboutToken, statusOfReason, type Reason } from '../../kit/errors.js';
 import { prefixOf } from '../../kit/guards/bearer.js';
 import type { Config } from '../config/config.js';
 import type { Services } from '../services.js';
-import { MEDIA_TYPES } from './body.js';
+import { MEDIA_TYPES, sizeInWords } from './body.js';
 import { statusOf, type Route } from './route.js';
 
 export type OpenApi = ReturnType<typeof createDocument>;
@@ -35,23 +36,66 @@ const problemSchema = ({ reasons, features }: Services) =>
 const PARAMETER = /[:*](\w+)/g;
 
 /** Those that every route can have, such as `internal_error`, are left to the `default` response. */
-function reasonsOf({ access, params, query, body, limit, refuses = [] }: Route): Reason[] {
-  return [
-    ...(params || query || body ? (['validation_failed'] as const) : []),
-    ...(access === 'public' ? [] : (['jwt_missing_bearer_token', ...access.refuses] as const)),
-    ...(limit ? (['rate_limited'] as const) : []),
-    ...refuses,
-  ];
+function reasonsOf(route: Route): Reason[] {
+  const { access, params, query, body, maxBytes, limit, refuses = [] } = route;
+  const refusesKeysAndApps = access === 'public' ? route.takesToken : !route.delegated;
+  const reasons: Reason[] = [];
+  if (params || query || body) reasons.push('validation_failed');
+  if (access !== 'public') reasons.push('jwt_missing_bearer_token');
+  if (typeof access !== 'string') reasons.push(...access.refuses);
+  if (refusesKeysAndApps) reasons.push('access_denied');
+  if (maxBytes) reasons.push('payload_too_large');
+  if (limit) reasons.push('rate_limited');
+  return [...reasons, ...refuses];
+}
+
+const BYTES = { type: 'string', format: 'binary' } as const;
+
+function contentOf({ returns, produces }: Route): ZodOpenApiContentObject | undefined {
+  if (produces) {
+    const schema = returns ?? (produces.startsWith('text/') ? z.string() : BYTES);
+    return { [produces]: { schema } };
+  }
+  const type = returns?.type === 'string' ? 'text/plain' : 'application/json';
+  return returns && { [type]: { schema: returns } };
+}
+
+function requestBodyOf(route: Route): ZodOpenApiOperationObject['requestBody'] {
+  const { body, accepts = ['json'], maxBytes } = route;
+  const limit = maxBytes ? { description: `At most ${sizeInWords(maxBytes)}.` } : {};
+  if (accepts.includes('raw'))
+    return { ...limit, content: { [MEDIA_TYPES.raw]: { schema: BYTES } } };
+  return (
+    body && {
+      ...limit,
+      required: !body.safeParse({}).success,
+      content: Object.fromEntries(accepts.map((type) => [MEDIA_TYPES[type], { schema: body }])),
+    }
+  );
+}
+
+function needsOf({ access, delegated }: Route): string {
+  if (access === 'public') return 'Public.';
+  const needs =
+    access === 'optional'
+      ? 'Public. Credentials, if sent, must be valid.'
+      : `Needs ${access.needs}.`;
+  return delegated ? `${needs} API keys and apps may call it with any scope.` : needs;
+}
+
+/** An empty entry says that no credentials will do too. */
+function securityOf({ access, takesToken }: Route, schemes: string[]): Record<string, string[]>[] {
+  if (access === 'public') return takesToken ? [{ token: [] }, {}] : [];
+  const ways = schemes.map((name) => ({ [name]: [] }));
+  return access === 'optional' ? [...ways, {}] : ways;
 }
 
 function responsesOf(route: Route, Problem: z.ZodType): ZodOpenApiOperationObject['responses'] {
-  const { returns } = route;
   const problem = (description: string) => ({
     description,
     content: { 'application/problem+json': { schema: Problem } },
   });
 
-  const type = returns?.type === 'string' ? 'text/plain' : 'application/json';
   const reasons = [...new Set(reasonsOf(route))];
   const describe = (status: number) =>
     reasons
@@ -62,7 +106,7 @@ function responsesOf(route: Route, Problem: z.ZodType): ZodOpenApiOperationObjec
   const done = {
     [statusOf(route)]: {
       description: 'Done.',
-      content: returns && { [type]: { schema: returns } },
+      content: contentOf(route),
     },
   };
   if (route.errors) {
@@ -86,27 +130,22 @@ function operationOf(
   schemes: string[],
   Problem: z.ZodType,
 ): ZodOpenApiOperationObject {
-  const { method, path, access, body, accepts = ['json'] } = route;
+  const { method, path } = route;
   const names = [...path.matchAll(PARAMETER)].map(([, name]) => [name, z.string()]);
   const words = (path.match(/[a-z\d]+/gi) ?? ['root']).map((word) =>
     word.replace(/^./, (first) => first.toUpperCase()),
   );
-  const needs = access === 'public' ? 'Public.' : `Needs ${access.needs}.`;
-  const publicSecurity: Record<string, string[]>[] = route.takesToken ? [{ token: [] }, {}] : [];
   return {
     operationId: method + words.join(''),
     tags: [route.tag ?? 'Your routes'],
     summary: route.summary,
-    description: [route.description, needs].filter(Boolean).join('\n\n'),
-    security: access === 'public' ? publicSecurity : schemes.map((name) => ({ [name]: [] })),
+    description: [route.description, needsOf(route)].filter(Boolean).join('\n\n'),
+    security: securityOf(route, schemes),
     requestParams: {
       path: route.params ?? z.object(Object.fromEntries(names)),
       ...(route.query && { query: route.query }),
     },
-    requestBody: body && {
-      required: !body.safeParse({}).success,
-      content: Object.fromEntries(accepts.map((type) => [MEDIA_TYPES[type], { schema: body }])),
-    },
+    requestBody: requestBodyOf(route),
     responses: responsesOf(route, Problem),
   };
 }

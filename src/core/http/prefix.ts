@@ -60,7 +60,7 @@ function rulesFor(req: Request, prefixes: PrefixRule[]): PrefixRule[] {
 }
 
 const withRule = (access: Access, { rule }: PrefixRule): Access =>
-  access === 'public' || access === anyToken ? rule : allOf(rule, access);
+  typeof access === 'string' || access === anyToken ? rule : allOf(rule, access);
 
 /**
  * A prefix that the route's pattern starts with becomes part of its access, and so of OpenAPI.

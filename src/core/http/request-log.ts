@@ -7,7 +7,10 @@ const MAX_PATH_LENGTH = 200;
 
 /** A form whose body is only a secret has that secret for its field's name. */
 const namesOf = (fields: unknown): string[] =>
-  Object.keys(Object(fields)).map((name) => (/^[a-z_]\w{0,23}$/i.test(name) ? name : '…'));
+  // A raw body has a key for each of its bytes.
+  Object.keys(typeof fields === 'string' || Buffer.isBuffer(fields) ? {} : Object(fields)).map(
+    (name) => (/^[a-z_]\w{0,23}$/i.test(name) ? name : '…'),
+  );
 
 /** No query string, and no token that a client put in the path by mistake. */
 const pathOf = (req: Request): string =>
@@ -15,6 +18,11 @@ const pathOf = (req: Request): string =>
     .replace(/\?.*/s, '')
     .slice(0, MAX_PATH_LENGTH)
     .replace(/eyJ[\w.-]+/g, '…');
+
+const unlogged = new WeakSet<Request>();
+
+/** For a request that turns out to be for the app which Gatehouse is embedded in. */
+export const leaveUnlogged = (req: Request): void => void unlogged.add(req);
 
 /** Gives each request an id, keeping a proxy's, and writes one line when it is over. */
 export function requestLog(log: Log): RequestHandler {
@@ -37,6 +45,7 @@ export function requestLog(log: Log): RequestHandler {
     }
 
     res.on('close', () => {
+      if (unlogged.has(req)) return;
       const { refusal } = res.locals;
       const failed = (refusal?.status ?? res.statusCode) >= 500;
       log[failed ? 'error' : 'info']({

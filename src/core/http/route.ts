@@ -8,7 +8,10 @@ import type { BodyType } from './body.js';
 import type { RouteLimit } from './rate-limit.js';
 
 export type Method = 'get' | 'post' | 'put' | 'patch' | 'delete';
-export type Access = 'public' | Rule;
+export type Access = 'public' | 'optional' | Rule;
+
+/** What a route with `produces` returns. Node's streams and the web's are async iterables. */
+export type Content = string | Uint8Array | AsyncIterable<string | Uint8Array>;
 
 /** Everything about a route but its work. Validation, access, types and OpenAPI follow from it. */
 export interface Declaration<
@@ -17,21 +20,30 @@ export interface Declaration<
   Query extends z.ZodObject = z.ZodObject,
   Body extends z.ZodType = z.ZodType,
   Returns extends z.ZodType = z.ZodType,
+  Accepts extends BodyType = BodyType,
+  Produces extends string = string,
 > {
   summary: string;
   description?: string;
+  /** `'optional'` is public, but gives the handler the `caller` if there are credentials. */
   access: A;
+  /** Lets in API keys and apps although `access` asks for no permission. */
+  delegated?: boolean;
   limit?: RouteLimit;
   /** Without it, the path's parameters are plain strings. */
   params?: Params;
   query?: Query;
   body?: Body;
-  /** Defaults to JSON alone. */
-  accepts?: BodyType[];
+  /** Defaults to JSON alone. With `['raw']`, the handler's `body` is the bytes that were sent. */
+  accepts?: readonly Accepts[];
+  /** The limit for a body. Defaults to 100 KB. */
+  maxBytes?: number;
   /** Defaults to 200, or to 204 when it returns nothing. */
   status?: number;
   /** Strips what it doesn't name. A string is sent as plain text. */
   returns?: Returns;
+  /** The media type of a string, Buffer or stream that the handler returns or sends itself. */
+  produces?: Produces;
   /** The reasons that the handler itself may throw, for the docs. */
   refuses?: Reason[];
   /** A public route whose handler authenticates by itself, if there is a token. */
@@ -49,7 +61,25 @@ type ParamNames<Path> = Path extends `${string}:${infer Rest}`
     : Rest
   : never;
 
-type Granted<A> = A extends Rule<infer Grant> ? Grant & { caller: Caller } : unknown;
+/**
+ * A route that anyone may call has no `req.caller` to read. It is `never`, and not optional, so
+ * that `req` can still be passed to any function that takes a `Request`.
+ */
+type WithoutCaller = { req: { caller: never } };
+
+type Granted<A> =
+  A extends Rule<infer Grant>
+    ? Grant & { caller: Caller }
+    : WithoutCaller & (A extends 'optional' ? { caller: Caller | undefined } : unknown);
+
+type BodyOf<Body, Accepts> = [Accepts] extends ['raw'] ? Buffer : z.output<Body>;
+
+/** With `produces` and no `returns`, a handler returns the content or answers through `res`. */
+type Result<Returns, Produces> = [Produces] extends [never]
+  ? z.input<Returns>
+  : unknown extends z.input<Returns>
+    ? Content | Response | void
+    : z.input<Returns>;
 
 export interface Input<Params = unknown, Query = unknown, Body = unknown> {
   params: Params;
@@ -78,12 +108,14 @@ const declare =
     Query extends z.ZodObject = never,
     Body extends z.ZodType = z.ZodUndefined,
     Returns extends z.ZodType = z.ZodUnknown,
+    Accepts extends BodyType = 'json',
+    Produces extends string = never,
   >(
     path: Path,
-    declaration: Declaration<A, Params, Query, Body, Returns>,
+    declaration: Declaration<A, Params, Query, Body, Returns, Accepts, Produces>,
     handle: (
-      input: Input<z.output<Params>, z.output<Query>, z.output<Body>> & Granted<A>,
-    ) => NoInfer<z.input<Returns> | Promise<z.input<Returns>>>,
+      input: Input<z.output<Params>, z.output<Query>, BodyOf<Body, Accepts>> & Granted<A>,
+    ) => NoInfer<Result<Returns, Produces> | Promise<Result<Returns, Produces>>>,
   ): Route => ({ method, path, ...declaration, handle });
 
 export const get = declare('get');
@@ -92,4 +124,7 @@ export const put = declare('put');
 export const patch = declare('patch');
 export const del = declare('delete');
 
-export const statusOf = (route: Route): number => route.status ?? (route.returns ? 200 : 204);
+export const nameOf = ({ method, path }: Route): string => `${method.toUpperCase()} ${path}`;
+
+export const statusOf = ({ status, returns, produces }: Route): number =>
+  status ?? (returns || produces ? 200 : 204);

@@ -31,6 +31,8 @@ export function basicAuthenticator(services: Services): Authenticator {
   const checks = new LRUCache<string, Promise<Checked>>({ max: MAX_CACHED });
   // The cache is keyed by an HMAC under a key that dies with the process, so it holds no password.
   const cacheKey = randomBytes(32);
+  // A request with a body is checked again when that has arrived. It is still only one login.
+  const loggedIn = new WeakMap<Request, { user: User; caller: Caller }>();
 
   async function isStillGood({ user, until }: Checked, { ip }: Credentials): Promise<boolean> {
     if (clock() >= until) return false;
@@ -64,6 +66,8 @@ export function basicAuthenticator(services: Services): Authenticator {
     if (!data) throw invalidCredentials();
     const info = requestInfoOf(req);
     const user = await userOf({ ...info, ...data });
+    const earlier = loggedIn.get(req);
+    if (earlier?.user === user) return earlier.caller;
     await approveLogin(services, user, { ...info, via: 'basic' });
 
     // A caller always holds a token, which a route may pass on to another service.
@@ -73,7 +77,10 @@ export function basicAuthenticator(services: Services): Authenticator {
       iat,
       exp: iat + CACHE_SECONDS,
     });
-    return callerOf(token, await services.verify(token), config.JWT_ROLES_CLAIM);
+    const caller = callerOf(token, await services.verify(token), config.JWT_ROLES_CLAIM);
+    caller.via = 'basic';
+    loggedIn.set(req, { user, caller });
+    return caller;
   }
 
   return async (req) => {

@@ -48,6 +48,8 @@ export async function callService(
 export const relayed = (route: Route, baseUrl: string): Route => ({
   ...route,
   access: anyToken,
+  // The service holds a key or an app to its scopes.
+  delegated: true,
   // Nothing is judged here but the token: the service has the rules, and the notes they are about.
   query: undefined,
   body: route.body && z.unknown(),

@@ -48,9 +48,16 @@ app.use(
     rolesClaim: config.JWT_ROLES_CLAIM,
     // The gateway has turned away what was logged out. Called directly, this service would not.
     invalidator: noop,
+    // Each of the declared routes below holds a key or an app to its scopes.
+    delegated: true,
   }),
 );
-mountRoutes(app, routes, { authenticate: async (req) => req.caller, limiter: unlimited });
+mountRoutes(app, routes, {
+  authenticate: async (req) => req.caller,
+  limiter: unlimited,
+  config,
+  log,
+});
 
 const { port } = await listen(app, config.HOST, config.PORT);
 console.error(

@@ -14,11 +14,17 @@ export interface GuardOptions extends VerifierOptions, TokenLocation {
   rolesClaim?: string;
   publicPaths?: string[];
   toCaller?: ToCaller;
+  /**
+   * Lets in the tokens of API keys and apps, which are bound by their scopes. Give every route an
+   * `authorize` then, which passes them only by a permission.
+   */
+  delegated?: boolean;
 }
 
 /** The wall for any Express app: what is mounted after it gets `req.caller`, or is not reached. */
 export function authenticate(options: GuardOptions): RequestHandler {
-  const { header, scheme, invalidator, rolesClaim, publicPaths, toCaller, ...rules } = options;
+  const { header, scheme, invalidator, rolesClaim, publicPaths, toCaller, delegated, ...rules } =
+    options;
   if (!rules.issuer || !rules.audience || !invalidator) {
     throw new TypeError('authenticate() needs an issuer, an audience and an invalidator');
   }
@@ -26,7 +32,9 @@ export function authenticate(options: GuardOptions): RequestHandler {
     bearer({ header, scheme, invalidator, rolesClaim, verify: createVerifier(rules) }),
   ];
   const whenMissing = () => missingToken({ header, scheme });
-  const guard = wall(createAuthenticate({ authenticators, whenMissing, toCaller }), publicPaths);
+  const findCaller = createAuthenticate({ authenticators, whenMissing, toCaller });
+  const how = { takesScopeBound: delegated };
+  const guard = wall((req) => findCaller(req, how), publicPaths);
   return (req, res, next) => {
     makeCheapToExtend(req);
     return guard(req, res, next);

@@ -19,6 +19,10 @@ export interface Caller {
   /** `preferred_username`, else `sub`. */
   name: string;
   authorities: readonly string[];
+  /** The kind of credentials that the request came with. */
+  via: 'token' | 'basic' | 'api-key';
+  /** Set by the claim `scope_bound: true`, or by an authenticator. Ask `isScopeBound`. */
+  scopeBound?: boolean;
   sessionId?: string;
   /** Set when an OAuth client holds the token, for itself or for a user. */
   clientId?: string;
@@ -28,6 +32,13 @@ export interface Caller {
   token: string;
   claims: JsonObject;
 }
+
+/**
+ * Whether the caller acts for a user within some scopes only, as an API key and another person's
+ * app do. Such a caller passes no rule but one that asks for a permission which it has.
+ */
+export const isScopeBound = (caller: Caller): boolean =>
+  caller.scopeBound === true || caller.via === 'api-key';
 
 /** Finds the caller of a request, or `undefined` if it has no credentials of this kind. */
 export type Authenticator = (req: Request) => Promise<Caller | undefined> | undefined;
@@ -73,6 +84,8 @@ export function callerOf(
     id: indexable(foreign ? `${identifier(claims, 'iss')}#${sub}` : sub),
     name: typeof claims.preferred_username === 'string' ? claims.preferred_username : sub,
     authorities: authoritiesOf(claims, rolesClaim),
+    via: 'token',
+    scopeBound: claims.scope_bound === true,
     sessionId: optional('sid'),
     clientId: optional('client_id'),
     foreign,

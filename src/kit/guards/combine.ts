@@ -1,18 +1,22 @@
 import { Refusal } from '../errors.js';
 import { isSameJson } from '../jwt/claims.js';
 import { claimAt } from './authorities.js';
-import type { Caller } from './caller.js';
-import { denied, requireSome, when, type Rule, type Some } from './rules.js';
+import { isScopeBound, type Caller } from './caller.js';
+import { denied, isByPermission, requireSome, when, type Rule, type Some } from './rules.js';
 
 type GrantOf<R> = R extends Rule<infer Grant> ? Grant : never;
 type GrantOfAll<Rules> = Rules extends [infer First, ...infer Rest]
   ? GrantOf<First> & GrantOfAll<Rest>
   : object;
 
-function joined(rules: Rule[], word: string): Pick<Rule, 'needs' | 'refuses'> {
+function joined(rules: Rule[], word: string): Omit<Rule, 'check'> {
   requireSome(rules);
   const parts = rules.map(({ needs }) => (/ (and|or) /.test(needs) ? `(${needs})` : needs));
-  return { needs: parts.join(` ${word} `), refuses: rules.flatMap(({ refuses }) => refuses) };
+  return {
+    needs: parts.join(` ${word} `),
+    refuses: rules.flatMap(({ refuses }) => refuses),
+    permissions: rules.flatMap(({ permissions = [] }) => permissions),
+  };
 }
 
 /** Every rule, in order. The handler gets what each of them loaded. */
@@ -31,20 +35,26 @@ export function allOf(...rules: Rule[]): Rule {
 /** The first rule that lets the caller in. */
 export function anyOf<Rules extends Some<Rule>>(...rules: Rules): Rule<GrantOf<Rules[number]>>;
 export function anyOf(...rules: Rule[]): Rule {
-  const { needs, refuses } = joined(rules, 'or');
+  const { needs, refuses, permissions } = joined(rules, 'or');
   return {
     needs,
     refuses: [...refuses, 'access_denied'],
+    permissions,
     async check(caller, req) {
       let refusal = denied(needs);
+      let withoutPermission: object | undefined;
       for (const rule of rules) {
         try {
-          return await rule.check(caller, req);
+          const grant = await rule.check(caller, req);
+          if (!isScopeBound(caller) || isByPermission(grant)) return grant;
+          // A key or an app may need a permission to pass, and a later rule may ask for one.
+          withoutPermission ??= grant;
         } catch (error) {
           if (!(error instanceof Refusal) || error.status >= 500) throw error;
           if (error.reason === 'not_found') refusal = error;
         }
       }
+      if (withoutPermission) return withoutPermission;
       throw refusal;
     },
   };

@@ -2,7 +2,7 @@ export { Refusal, type Reason } from '../errors.js';
 export { authenticate, type GuardOptions } from './authenticate.js';
 export type { BlacklistStore } from './blacklist-feed.js';
 export { blacklist } from './blacklist.js';
-export type { Caller, ToCaller } from './caller.js';
+export { isScopeBound, type Caller, type ToCaller } from './caller.js';
 export { about, allOf, anyOf, claim, owned, verifiedEmail } from './combine.js';
 export { introspection, type IntrospectionOptions } from './introspection.js';
 export { noop, type Invalidation, type Invalidator } from './invalidator.js';

@@ -1,6 +1,6 @@
 import type { Request, RequestHandler } from 'express';
 import { Refusal, type Reason } from '../errors.js';
-import type { Caller } from './caller.js';
+import { isScopeBound, type Caller } from './caller.js';
 import { gate } from './send-problem.js';
 
 /** Who may call. What the rule had to load to decide, its `Grant`, goes on to the handler. */
@@ -9,6 +9,8 @@ export interface Rule<Grant extends object = object> {
   needs: string;
   /** What `check` may throw. */
   refuses: readonly Reason[];
+  /** The permissions that it asks for. A rule that has none refuses API keys and apps. */
+  permissions?: readonly string[];
   check(caller: Caller, req: Request): Grant | Promise<Grant>;
 }
 
@@ -28,6 +30,44 @@ export const when = (
   },
 });
 
+// On the grant of a scope-bound caller, this records that a permission let it in. The rule alone
+// cannot tell: `anyOf` may have passed by another of its branches.
+const BY_PERMISSION = Symbol('by permission');
+
+export const isByPermission = (grant: object): boolean => BY_PERMISSION in grant;
+
+/** Marks a rule as asking for these permissions, which opens it to keys and apps that have one. */
+export function askingFor<Grant extends object>(
+  permissions: readonly string[],
+  rule: Rule<Grant>,
+  hasOne: (caller: Caller) => boolean = () => true,
+): Rule<Grant> {
+  async function checkAndMark(caller: Caller, req: Request): Promise<Grant> {
+    const grant = await rule.check(caller, req);
+    return hasOne(caller) ? { ...grant, [BY_PERMISSION]: true } : grant;
+  }
+  return {
+    ...rule,
+    permissions,
+    check: (caller, req) =>
+      isScopeBound(caller) ? checkAndMark(caller, req) : rule.check(caller, req),
+  };
+}
+
+export const outOfScope = (): Refusal =>
+  denied("a user's own login. An API key or an app may only do what one of its scopes names");
+
+/** Checks a rule, and holds a scope-bound caller to its scopes. */
+export const checkRule = (rule: Rule, caller: Caller, req: Request): object | Promise<object> =>
+  isScopeBound(caller) ? checkWithinScopes(rule, caller, req) : rule.check(caller, req);
+
+async function checkWithinScopes(rule: Rule, caller: Caller, req: Request): Promise<object> {
+  if (!rule.permissions?.length) throw outOfScope();
+  const grant = await rule.check(caller, req);
+  if (!isByPermission(grant)) throw outOfScope();
+  return grant;
+}
+
 export const anyToken: Rule = { needs: 'any valid token', refuses: [], check: () => ({}) };
 
 /** At least one: a rule that named nothing would let in nobody, or everybody. */
@@ -38,20 +78,26 @@ export function requireSome(items: unknown[]): void {
     throw new TypeError('A rule must name something');
 }
 
+/** Roles are in upper case and permissions are not. */
+function aboutAuthorities(names: string[], rule: Rule): Rule {
+  const permissions = names.filter((name) => name !== name.toUpperCase());
+  return askingFor(permissions, rule, ({ authorities }) =>
+    permissions.some((name) => authorities.includes(name)),
+  );
+}
+
 /** Any one of these roles or permissions. */
 export function allow(...anyOf: Some<string>): Rule {
   requireSome(anyOf);
-  return when(anyOf.join(' or '), (caller) =>
-    anyOf.some((name) => caller.authorities.includes(name)),
-  );
+  const holds = (caller: Caller) => anyOf.some((name) => caller.authorities.includes(name));
+  return aboutAuthorities(anyOf, when(anyOf.join(' or '), holds));
 }
 
 /** Every one of these roles and permissions. */
 export function allowAll(...allOf: Some<string>): Rule {
   requireSome(allOf);
-  return when(allOf.join(' and '), (caller) =>
-    allOf.every((name) => caller.authorities.includes(name)),
-  );
+  const holds = (caller: Caller) => allOf.every((name) => caller.authorities.includes(name));
+  return aboutAuthorities(allOf, when(allOf.join(' and '), holds));
 }
 
 /** A rule as middleware, for plain Express. Names alone mean any one of them. */
@@ -61,6 +107,6 @@ export function authorize(...args: [Rule] | Some<string>): RequestHandler {
   return gate(async (req) => {
     const caller: Caller | undefined = req.authenticate ? await req.authenticate() : req.caller;
     if (!caller) throw new Error('authorize() must come after the middleware that authenticates');
-    Object.assign(req.res?.locals ?? {}, await rule.check(caller, req));
+    Object.assign(req.res?.locals ?? {}, await checkRule(rule, caller, req));
   });
 }

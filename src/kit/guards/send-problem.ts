@@ -4,6 +4,9 @@ import { isAboutToken, problemOf, Refusal } from '../errors.js';
 
 const RETRY_SECONDS = 1;
 
+// A handler that fails may have set these for its file. A browser would save the error under its name.
+const HEADERS_OF_A_FILE = ['Content-Disposition', 'Content-Encoding', 'ETag', 'Last-Modified'];
+
 declare module 'express-serve-static-core' {
   interface Locals {
     /** Why the request failed, for whatever logs it. */
@@ -24,6 +27,7 @@ function challengeOf({ reason }: Refusal): string {
 
 export function sendProblem(res: Response, refusal: Refusal): void {
   res.locals.refusal = refusal;
+  for (const name of HEADERS_OF_A_FILE) res.removeHeader(name);
   if (refusal.status === 401) res.set('WWW-Authenticate', challengeOf(refusal));
   if (refusal.status === 429 || refusal.status === 503) res.set('Retry-After', `${RETRY_SECONDS}`);
   res

@@ -1,9 +1,17 @@
 import type { Request, RequestHandler } from 'express';
 import type { Refusal } from '../errors.js';
-import type { Authenticator, Caller, ToCaller } from './caller.js';
+import { isScopeBound, type Authenticator, type Caller, type ToCaller } from './caller.js';
+import { outOfScope } from './rules.js';
 import { gate } from './send-problem.js';
 
-export type Authenticate = (req: Request) => Promise<Caller>;
+export type Authenticate = (req: Request, how?: HowToAuthenticate) => Promise<Caller>;
+
+export interface HowToAuthenticate {
+  /** API keys and apps are refused unless this is set. Whoever sets it must check their scopes. */
+  takesScopeBound?: boolean;
+  /** Only asks whether the credentials still hold. It skips `toCaller`, and sets nothing. */
+  isRecheck?: boolean;
+}
 
 export interface AuthenticateOptions {
   /** Asked in order, until one finds credentials of its kind. */
@@ -15,6 +23,9 @@ export interface AuthenticateOptions {
 
 const kept = new WeakSet<Request>();
 
+/** Requests whose scope-bound caller was taken once, so that a handler may authenticate again. */
+const takenWithScopes = new WeakSet<Request>();
+
 /**
  * For a guard that has authenticated ahead of code that will do so too: that next call gets the
  * same caller. Any later call checks afresh, so that a long request can notice a logout.
@@ -25,11 +36,21 @@ export const keepCaller = (req: Request): void => void kept.add(req);
 export function createAuthenticate(options: AuthenticateOptions): Authenticate {
   const { authenticators, whenMissing, toCaller } = options;
 
-  return async (req) => {
+  async function takeScopeBound(found: Caller, req: Request, how?: HowToAuthenticate) {
+    if (how?.takesScopeBound) takenWithScopes.add(req);
+    if (!takenWithScopes.has(req)) throw outOfScope();
+    // Set again, so that a `toCaller` which builds a new object cannot lift the bound by accident.
+    return { ...(toCaller ? await toCaller(found, req) : found), scopeBound: true };
+  }
+
+  return async (req, how) => {
     if (kept.delete(req)) return req.caller;
     for (const authenticator of authenticators) {
       const caller = await authenticator(req);
-      if (caller) return (req.caller = toCaller ? await toCaller(caller, req) : caller);
+      if (!caller) continue;
+      if (how?.isRecheck) return caller;
+      if (isScopeBound(caller)) return (req.caller = await takeScopeBound(caller, req, how));
+      return (req.caller = toCaller ? await toCaller(caller, req) : caller);
     }
     throw whenMissing();
   };

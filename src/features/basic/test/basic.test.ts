@@ -1,4 +1,5 @@
 import { PASSWORD, refused, startApp, tally, times } from '../../../../test/support/app.js';
+import { anyToken, post } from '../../../index.js';
 
 const password = 'a: long wälk by the gate';
 const wrong = refused(401, 'invalid_credentials');
@@ -65,4 +66,15 @@ test("guesses share the login's limit, which the cache gives no way round", asyn
     rate_limited: 1,
   });
   await call().expect(refused(429, 'rate_limited'));
+});
+
+test('a request that is checked before and after its body is one login, via basic', async () => {
+  let logins = 0;
+  const large = { summary: '', access: anyToken, accepts: ['raw'], maxBytes: 1e6 };
+  app = await startApp(app.env, {
+    hooks: { beforeLogin: () => void logins++ },
+    routes: () => [post('/large', large, ({ caller, res }) => res.send(caller.via))],
+  });
+  await app.post('/large', 'a').auth('ada', password).expect(200, 'basic');
+  expect(logins).toBe(1);
 });

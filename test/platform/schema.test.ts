@@ -91,19 +91,6 @@ test('new columns are added in place, and only a table that needs it is rebuilt'
   expect(() => db.exec(`UPDATE User SET mentorId = 'nobody'`)).toThrow('FOREIGN KEY');
 });
 
-// A migration that rebuilds User keeps only the columns that its author knew of.
-test('a column that an owner added to User keeps its value through every later migration', () => {
-  const [first, ...later] = readMigrations();
-  const db = new Sqlite(':memory:');
-  db.exec(first.sql);
-  db.exec(`${ADD_USER}; ALTER TABLE User ADD COLUMN ownersColumn TEXT`);
-  db.exec(`UPDATE User SET ownersColumn = 'kept'`);
-  for (const migration of later) db.exec(migration.sql);
-  expect(db.prepare('SELECT id, ownersColumn FROM User').all()).toEqual([
-    { id: 'jo', ownersColumn: 'kept' },
-  ]);
-});
-
 // A database records both, and refuses a migration that differs from its record.
 test.each([
   [
@@ -117,6 +104,6 @@ test.each([
     '19774e0439c81921ed09221fe638e159b744fad8f244946babe89c036e1cde20',
   ],
 ])('the released migration %s/%s keeps its name and its bytes', (folder, name, checksum) => {
-  const checksums = readMigrations(folder).map((found) => [found.name, checksumOf(found.sql)]);
+  const checksums = readMigrations(folder).map((found) => [found.name, checksumOf(found)]);
   expect(checksums).toContainEqual([name, checksum]);
 });

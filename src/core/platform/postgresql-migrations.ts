@@ -4,8 +4,7 @@ import {
   applyAll,
   checksumOf,
   createHistory,
-  FIND,
-  isApplied,
+  HISTORY,
   readMigrations,
   RECORD,
   type Applied,
@@ -22,6 +21,12 @@ const MIGRATION_LOCK = 72_707_369;
 const WAIT_FOR_MIGRATION = '5min';
 // Long enough to outlast a frozen instance. No longer, as all queries of the table queue behind it.
 const WAIT_FOR_TABLE = '8s';
+
+const COLUMNS = `SELECT attname AS name FROM pg_attribute
+  WHERE attrelid = to_regclass(quote_ident($1)) AND attnum > 0 AND NOT attisdropped`;
+
+// Prisma puts these around a change to an enum. They would commit the run half way.
+const OWN_TRANSACTION = /^(BEGIN|COMMIT);\r?$/gm;
 
 async function open(url: string, migrations: Migration[]): Promise<Migrator> {
   const { schema, pool, settings } = readAddress(url);
@@ -40,29 +45,40 @@ async function open(url: string, migrations: Migration[]): Promise<Migrator> {
     return result;
   }
 
-  async function apply(migration: Migration): Promise<boolean> {
-    const { name, sql } = migration;
+  async function readHistory(): Promise<Applied[]> {
     // Only if it is missing: even IF NOT EXISTS needs the right to create one.
     const isMissing =
       schema &&
       !(await client.query('SELECT FROM pg_namespace WHERE nspname = $1', [schema])).rowCount;
     if (isMissing) await client.query(`CREATE SCHEMA ${escapeIdentifier(schema)}`);
     await client.query(createHistory('TIMESTAMPTZ'));
-    if (isApplied((await client.query<Applied>(`${FIND} $1`, [name])).rows[0], migration))
-      return false;
-    await client.query(sql);
+    return (await client.query<Applied>(HISTORY)).rows;
+  }
+
+  async function apply(migration: Migration): Promise<void> {
+    await client.query(migration.sql.replace(OWN_TRANSACTION, ''));
     // In the same transaction, so that a new table is never open, even for a moment.
     await protectTables(client, migrations);
     await client.query(`${RECORD} ($1, $2, $3, now(), clock_timestamp(), 1)`, [
       randomUUID(),
-      checksumOf(sql),
-      name,
+      checksumOf(migration),
+      migration.name,
     ]);
-    return true;
   }
 
   return {
-    apply: (migration) => exclusively(() => apply(migration)),
+    history: () =>
+      exclusively(async () => {
+        const history = await readHistory();
+        // An empty history may have just been made, and must not be open either.
+        if (history.length === 0) await protectTables(client, migrations);
+        return history;
+      }),
+    exclusively: (work) => exclusively(async () => work(await readHistory())),
+    apply,
+    query: async (sql) => (await client.query(sql)).rows,
+    columnsOf: async (table) =>
+      (await client.query<{ name: string }>(COLUMNS, [table])).rows.map(({ name }) => name),
     protect: () =>
       exclusively(async () => {
         await protectTables(client, migrations);

@@ -1,6 +1,6 @@
 import { defineConfig } from 'prisma/config';
 
-// For Prisma's own command line. The app reads its settings in src/config.ts.
+// For Prisma's own command line. The app reads its settings in src/core/config/.
 export default defineConfig({
   schema: 'src',
   migrations: { path: 'prisma/migrations' },

@@ -1,7 +1,15 @@
-// Writes the migrations for what changed in prisma/*.prisma: npm run db:migrate -- --name add_books
+// Writes the migrations for what changed in the .prisma files: npm run db:migrate -- --name add_books
 import { program } from 'commander';
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { lostBy, missingPostgresqlSql, missingSqliteSql, SNAPSHOT } from './schema-diff.js';
+import { concerns, statementsOf } from './adapt-migration.js';
+import {
+  lostBy,
+  missingPostgresqlSql,
+  missingSqliteSql,
+  nextStamp,
+  postgresqlDrops,
+  SNAPSHOT,
+} from './schema-diff.js';
 import { joined, readSchema } from './schema.js';
 
 const flags = program
@@ -29,7 +37,14 @@ if (lost.length > 0 && !flags.acceptDataLoss && !flags.draft) {
   process.exit(1);
 }
 
-const stamp = new Date().toISOString().replace(/\D/g, '').slice(0, 14);
+// After an upgrade the snapshot no longer has what a removed feature left in the database.
+const isDropped = (lostName) =>
+  statementsOf(changes['migrations-postgresql']).some(
+    (statement) => /DROP (TABLE|COLUMN)/.test(statement) && concerns(statement, [lostName]),
+  );
+changes['migrations-postgresql'] += postgresqlDrops(lost.filter((each) => !isDropped(each)));
+
+const stamp = nextStamp();
 for (const [folder, sql] of Object.entries(changes).filter(([, sql]) => sql)) {
   const path = `prisma/${folder}/${stamp}_${name}`;
   const file = `${path}/migration${flags.draft ? '.draft' : ''}.sql`;

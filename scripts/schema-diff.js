@@ -5,6 +5,7 @@ import { bindMigrationAwareSqlAdapterFactory } from '@prisma/driver-adapter-util
 import * as engine from '@prisma/schema-engine-wasm/schema_engine_bg';
 import Sqlite from 'better-sqlite3';
 import { existsSync, readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { readMigrations } from '../src/core/platform/migrations.js';
 import { columnAdditions, rebuiltBy } from './add-columns.js';
 import { readSchema } from './schema.js';
@@ -40,6 +41,11 @@ async function diff(adapter, from, files) {
   return exitCode === 0 ? '' : stdout;
 }
 
+export const SQLITE = 'prisma/migrations';
+export const POSTGRESQL = 'prisma/migrations-postgresql';
+
+export const migrationsIn = (folder) => readMigrations(resolve(folder));
+
 /** The SQL that takes a database to the schema after the migrations and `nextSql`, or ''. */
 export async function missingSqliteSql(files = readSchema(), nextSql = '') {
   const diffAfter = (sql) => sqliteDiff(files, nextSql + sql);
@@ -59,11 +65,12 @@ function sqliteDiff(files, nextSql) {
   const next = nextSql ? [{ name: 'next', sql: nextSql }] : [];
   const migrations = {
     tag: 'migrations',
-    baseDir: 'prisma/migrations',
+    baseDir: SQLITE,
     lockfile: { path: 'migration_lock.toml', content: 'provider = "sqlite"' },
     shadowDbInitScript: '',
-    migrationDirectories: [...readMigrations(), ...next].map(({ name, sql }) => ({
-      path: name,
+    migrationDirectories: [...migrationsIn(SQLITE), ...next].map(({ name, sql }, i) => ({
+      // The engine may sort them by name, which is not always their order.
+      path: `${String(i).padStart(6, '0')}_${name}`,
       migrationFile: { path: 'migration.sql', content: { tag: 'ok', value: sql } },
     })),
   };
@@ -71,7 +78,7 @@ function sqliteDiff(files, nextSql) {
 }
 
 /** The schema as of the last PostgreSQL migration, so that authoring the next needs no server. */
-export const SNAPSHOT = 'prisma/migrations-postgresql/schema.snapshot';
+export const SNAPSHOT = `${POSTGRESQL}/schema.snapshot`;
 
 export async function missingPostgresqlSql(
   files = readSchema('postgresql'),
@@ -97,7 +104,7 @@ export function lostBy(sql) {
   return missingFrom(namesIn(db.exec(sql)), before);
 }
 
-export function migratedDatabase(migrations = readMigrations()) {
+export function migratedDatabase(migrations = migrationsIn(SQLITE)) {
   const db = new Sqlite(':memory:').exec('PRAGMA foreign_keys = OFF');
   for (const migration of migrations) db.exec(migration.sql);
   return db;
@@ -154,4 +161,11 @@ export function postgresqlDrops(names) {
       ? `ALTER TABLE "${table}" DROP COLUMN IF EXISTS "${column}";\n`
       : `DROP TABLE IF EXISTS "${table}" CASCADE;\n`;
   return names.map((name) => drop(name.split('.'))).join('');
+}
+
+/** The date for a new migration's name: now, or just after the latest if that is dated later. */
+export function nextStamp() {
+  const now = Number(new Date().toISOString().replace(/\D/g, '').slice(0, 14));
+  const names = [SQLITE, POSTGRESQL].flatMap(migrationsIn).map(({ name }) => name);
+  return Math.max(now, ...names.map((name) => Number(/^\d{14}/.exec(name)) + 1));
 }

@@ -81,8 +81,10 @@ test("with an invalidator of one's own, a watch fires if it says so, fails or ha
     good: async () => false,
     left: () => false,
   };
-  let asked;
-  const isInvalidated = (_names, { sub }) => (asked ? (asked.push(sub), answers[sub]()) : false);
+  const asked = [];
+  let isWatching = false;
+  const isInvalidated = (_names, { sub }) =>
+    isWatching ? (asked.push(sub), answers[sub]()) : false;
   const app = await startApp({}, { invalidator: { isInvalidated, invalidate() {} } });
   const [left, staying] = [new AbortController(), new AbortController()];
   const signals = {};
@@ -92,7 +94,7 @@ test("with an invalidator of one's own, a watch fires if it says so, fails or ha
   }
   left.abort('gone');
   expect((await watchOf(app, await app.tokenFor(), left.signal)).reason).toBe('gone');
-  asked = [];
+  isWatching = true;
 
   await firesWith(signals.hangs, 'service_unavailable');
   expect(Object.values(signals).map(({ reason }) => reason?.reason ?? reason)).toEqual([

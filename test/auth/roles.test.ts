@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { allow, get } from '../../src/index.js';
 import { invalid, PASSWORD as password, refused, startApp } from '../support/app.js';
+import { scratchFolder } from '../support/scratch.js';
 import { gatehouse } from '../support/process.js';
 
 const roles = {
@@ -81,9 +82,12 @@ test('a stored role that is not in the table grants nothing', async () => {
   await start();
   const eve = await app.signUp({ otherRoles: 'ADMIN ROLE_ADMIN b.pay' });
   expect((await eve.get('/auth/check')).body.authorities).toEqual(['USER', 'a.read']);
-  await expect(startApp({}, { roles: { ...roles, ROLE_ADMIN: [] } })).rejects.toThrow(
-    'ROLE_ADMIN would be taken for',
-  );
+  await expect(
+    startApp(
+      { DATABASE_URL: `file:${scratchFolder()}/app.db` },
+      { roles: { ...roles, ROLE_ADMIN: [] } },
+    ),
+  ).rejects.toThrow('ROLE_ADMIN would be taken for');
 });
 
 test('beforeSignUp sets roles and fields, and what it gets wrong is logged and not stored', async () => {

@@ -5,6 +5,7 @@ import { ADDED_COLUMNS } from '../../src/core/auth/user-columns.js';
 import { clientFor, invalid, PASSWORD as password, refused } from '../support/client.js';
 import { freshClone, MINUTES } from '../support/clone.js';
 import { blockWith } from '../support/docs.js';
+import { heldAgainst } from '../support/openapi.js';
 import { fromSource, launch, serve } from '../support/process.js';
 
 const recipe = (language, text) => blockWith('docs/users.md', language, text);
@@ -72,8 +73,9 @@ test(
     for (const line of recipe('sh', 'db:migrate').trim().split('\n')) run(line);
     run('node scripts/setup.js --env && npx tsc');
 
-    // This checkout's OpenAPI document lacks the clone's fields, so answers are not held to it.
-    const server = clientFor((await serve({ cwd, main })).url, {}, { documented: false });
+    const { url, get } = await serve({ cwd, main });
+    const { body: docs } = await get('/openapi.json').expect(200);
+    const server = clientFor(url, {}, { documented: heldAgainst(docs) });
     async function logIn(email, more) {
       const { body } = await server.post('/auth/login', { email, password, ...more }).expect(200);
       return {
@@ -84,7 +86,6 @@ test(
     }
 
     // Registration demands the company, and its example in the docs works.
-    const { body: docs } = await server.get('/openapi.json').expect(200);
     const { schema } = docs.paths['/auth/register'].post.requestBody.content['application/json'];
     expect(schema.required).toEqual(['password', 'company']);
     const register = (fields) =>

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { get, tenantCan, tenantRole } from '../../../index.js';
 import { PASSWORD as password, refused, startApp, times } from '../../../../test/support/app.js';
+import { scratchFolder } from '../../../../test/support/scratch.js';
 import { expectUntouched } from '../../../../test/support/walk.js';
 
 const denied = refused(403, 'access_denied');
@@ -236,5 +237,7 @@ test('declared tenant roles give permissions within the tenant, and the owner ha
   await ada.patch(bobsPath(), { role: 'PLANNER' }).expect(200);
   await (await app.logIn('bob', { tenant: 'acme' })).get('/plan').expect(200, 'acme');
 
-  await expect(startApp({}, { tenantRoles: { MEMBER: [] } })).rejects.toThrow(/tenantRoles.*OWNER/);
+  await expect(
+    startApp({ DATABASE_URL: `file:${scratchFolder()}/app.db` }, { tenantRoles: { MEMBER: [] } }),
+  ).rejects.toThrow(/tenantRoles.*OWNER/);
 });

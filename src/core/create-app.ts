@@ -46,8 +46,23 @@ export interface Gatehouse {
 }
 
 export async function buildApp(config: Config, options: AppOptions): Promise<Gatehouse> {
-  const services = await startServices(config, options);
-  const { features } = services;
+  const connections = await connect(config, options);
+  let services: Services | undefined;
+  try {
+    services = await createServices(config, options, connections);
+    await prepareKeys(services);
+    for (const feature of services.features) await feature.onStart?.(services);
+    return { ...assemble(services), services, close: await startBackgroundWork(services) };
+  } catch (error) {
+    // An open connection would keep the process alive after its start has failed.
+    connections.redis?.disconnect();
+    await services?.close();
+    throw error;
+  }
+}
+
+function assemble(services: Services): Omit<Gatehouse, 'services' | 'close'> {
+  const { config, features } = services;
   const entries = [...coreRoutes(services), ...featureRoutes(services)];
   const routes = resolveRoutes(entries);
 
@@ -71,14 +86,7 @@ export async function buildApp(config: Config, options: AppOptions): Promise<Gat
   // The wall: whatever has not been answered by here needs a valid token.
   mountPlainRoutes(app, entries, services);
 
-  return {
-    app,
-    router,
-    authenticate,
-    services,
-    routes,
-    close: await startBackgroundWork(services),
-  };
+  return { app, router, authenticate, routes };
 }
 
 const coreRoutes = (services: Services): Entry[] => [
@@ -99,8 +107,8 @@ const featureRoutes = (services: Services): Entry[] =>
     tagged(title, routes?.(services) ?? []),
   );
 
-/** The services of a server, which checks its keys and lets each feature prepare before it listens. */
-async function startServices(config: Config, options: AppOptions): Promise<Services> {
+/** Opens what a server has and a command lacks: the log on standard output, and Redis. */
+async function connect(config: Config, options: AppOptions) {
   const unread = Object.keys(options.settings ?? {}).find((name) => !(name in config));
   if (unread) throw new SetupError(`${unread} was not read. Call loadConfig({}, options).`);
 
@@ -111,8 +119,5 @@ async function startServices(config: Config, options: AppOptions): Promise<Servi
     );
   }
   const redis = config.REDIS_URL ? await connectRedis(config.REDIS_URL, log) : undefined;
-  const services = await createServices(config, options, { log, redis });
-  await prepareKeys(services);
-  for (const feature of services.features) await feature.onStart?.(services);
-  return services;
+  return { log, redis };
 }

@@ -104,6 +104,9 @@ test('of the built-in and plain routes, a bound caller passes /auth/check alone'
     await ada.get(path).expect(200);
   }
   await bound.post('/auth/logout').expect(denied);
+  await expect(app.services.callerOf(bound.token)).rejects.toMatchObject({
+    reason: 'access_denied',
+  });
   await bound.get('/auth/check').expect(200);
   await bound.get('/read/declared').expect(200);
 });

@@ -1,8 +1,8 @@
 // The keys that sign and verify access tokens: one from the settings, or the managed ring.
 import { Refusal, SetupError } from '../../kit/errors.js';
 import { thumbprint } from '../../kit/jwt/jwk.js';
-import { importKeys, type KeySource } from '../../kit/jwt/key-source.js';
-import { fits, importKey, KeyError, type Key } from '../../kit/jwt/keys.js';
+import { importKeys } from '../../kit/jwt/key-source.js';
+import { fits, importKey, KeyError, type Key, type KeySource } from '../../kit/jwt/keys.js';
 import { remoteKeySet } from '../../kit/jwt/remote-key-set.js';
 import { isHmac, type Config } from '../config/config.js';
 import { ensureRing, managedKeys, resealRing, type KeyServices, type OwnKeys } from './key-ring.js';

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
 import type { Config, SettingName } from '../config/config.js';
-import type { AppOptions } from '../feature.js';
 import type { Services } from '../services.js';
 
 /** What a feature gets to add its commands with. */
@@ -9,7 +8,7 @@ export interface Cli {
   program: Command;
   /** The command that others stand under, such as `user`. It is made if it is not there yet. */
   group(name: string, description: string): Command;
-  options: AppOptions;
+
   /** Only the settings named in `uses` have to be right. Without it, all do. */
   loadConfig(uses?: SettingName[]): Config;
   /** Opens the database, does the work, and closes it. */

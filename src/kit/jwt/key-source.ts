@@ -9,11 +9,9 @@ import {
   type Key,
   type KeyInput,
   type KeyOptions,
+  type KeySource,
 } from './keys.js';
 import { remoteKeySet } from './remote-key-set.js';
-
-/** The keys that may have signed a token. The header is not verified yet. */
-export type KeySource = (header: JsonObject) => readonly Key[] | Promise<readonly Key[]>;
 
 /** One key, or a JWK Set as an object or as text. */
 export type LocalKeys = KeyInput | { keys: JsonWebKey[] };

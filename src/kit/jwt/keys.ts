@@ -7,7 +7,7 @@ import {
 } from 'node:crypto';
 import { isTooDeep, TOO_DEEP, tryParseJson } from '../json.js';
 import { ALGORITHMS, CURVES, isAlgorithm, type Algorithm } from './algorithms.js';
-import { isJsonObject } from './decode.js';
+import { isJsonObject, type JsonObject } from './decode.js';
 
 const MIN_RSA_BITS = 2048;
 
@@ -22,6 +22,9 @@ export interface Key {
   /** Trusted, but another issuer's: its subjects are not this service's users. */
   foreign?: boolean;
 }
+
+/** The keys that may have signed a token. The header is not verified yet. */
+export type KeySource = (header: JsonObject) => readonly Key[] | Promise<readonly Key[]>;
 
 /** A secret, a PEM key or certificate, or a JWK. Text and bytes are a secret if nothing else. */
 export type KeyInput = string | Uint8Array | KeyObject | JsonWebKey | Key;

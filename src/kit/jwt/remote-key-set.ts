@@ -1,8 +1,14 @@
 import { systemClock, type Clock } from '../clock.js';
 import { Refusal } from '../errors.js';
 import { fetchWithin, type FetchLimits } from '../fetch.js';
-import type { KeySource } from './key-source.js';
-import { importKeySet, KeyError, parseJson, type Key, type KeyOptions } from './keys.js';
+import {
+  importKeySet,
+  KeyError,
+  parseJson,
+  type Key,
+  type KeyOptions,
+  type KeySource,
+} from './keys.js';
 
 export interface RemoteKeySetOptions extends Pick<KeyOptions, 'algorithm'>, Partial<FetchLimits> {
   /** How long a set is used before it is fetched again, and so how long a withdrawn key lives. */

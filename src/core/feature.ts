@@ -87,6 +87,12 @@ declare module './services.js' {
   }
 }
 
+declare module './cli/cli.js' {
+  interface Cli {
+    options: AppOptions;
+  }
+}
+
 /**
  * The app's options that only a feature knows. The owner merges them in here, and the feature takes
  * its types from them. This interface belongs to no feature, so the app compiles without any.

@@ -150,8 +150,11 @@ test('a returnTo leads to a page of this site, and to no other', async () => {
   }
 });
 
-test('an admin pages and searches, changes a role, disables a user and reads the log', async () => {
-  const { app, page, ...admin } = await openPages();
+test('an admin pages and searches, gives several roles, disables a user and reads the log', async () => {
+  const roles = { USER: [], EDITOR: [], ADMIN: [] };
+  const { app, page, ...admin } = await openPages(
+    startAtPublicUrl({ DOCS_ENABLED: 'false' }, { roles }),
+  );
   const root = await app.signUpAdmin();
   await times(20, () => app.signUp());
   const bob = await app.signUp({ email: null, username: MARKUP, name: MARKUP });
@@ -166,8 +169,13 @@ test('an admin pages and searches, changes a role, disables a user and reads the
   await admin.press('Previous');
   await admin.submit('Search', { 'E-mail or username': '*onerror' });
 
-  await admin.press(`Change role: ${username}`);
-  await page.getByRole('combobox').selectOption('ADMIN');
+  await admin.press(`Change roles: ${username}`);
+  await page.getByRole('checkbox', { name: 'USER' }).uncheck();
+  await admin.answer('Save');
+  await admin.see('at least one role');
+  await page.getByRole('checkbox', { name: 'EDITOR' }).check();
+  await page.getByRole('checkbox', { name: 'ADMIN' }).check();
+  await admin.expectAccessible();
   await admin.answer('Save');
   await admin.see('is saved');
   await admin.press(`Disable: ${username}`);
@@ -176,6 +184,11 @@ test('an admin pages and searches, changes a role, disables a user and reads the
     role: 'ADMIN',
     disabled: true,
   });
+  expect(await page.locator('#users .badge').allInnerTexts()).toEqual([
+    'ADMIN',
+    'EDITOR',
+    'Disabled',
+  ]);
 
   await page.getByRole('cell', { name: username }).first().waitFor();
   await admin.expectAccessible();

@@ -8,6 +8,9 @@ export function el(tag, properties, ...children) {
 export const field = (label, properties) =>
   el('label', {}, label, el('input', { required: true, ...properties }));
 
+export const checkbox = (label, properties) =>
+  el('label', { className: 'choice' }, el('input', { type: 'checkbox', ...properties }), label);
+
 export const badge = (text) => el('span', { className: 'badge' }, text);
 
 /** One line of a card: what it is, a quieter detail, and what can be done with it. */

@@ -2,7 +2,7 @@
 export { call, urlOf } from './api.js';
 export { api, client, listAll } from './client.js';
 export { ask, askWithProof } from './dialog.js';
-export { badge, el, field, nameOf, row, when } from './dom.js';
+export { badge, checkbox, el, field, nameOf, row, when } from './dom.js';
 export { facts } from './facts.js';
 export { onSubmit, showBesideField } from './form.js';
 export { takeFromFragment } from './fragment.js';

@@ -2,12 +2,15 @@ import { call } from '../api.js';
 import { api } from '../client.js';
 import { ask, askWithProof } from '../dialog.js';
 import { badge, field, row } from '../dom.js';
+import { allFields, fieldInputs, ownFields, textOf } from '../user-fields.js';
 
 async function edit(user) {
   const input = (label, name) =>
     field(label, { name, autocomplete: name, value: user[name] ?? '', required: false });
-  const content = [input('Name', 'name'), input('Username', 'username')];
-  const save = (fields) => api('PATCH', 'auth/profile', { name: null, username: null, ...fields });
+  const { inputs, read } = fieldInputs(ownFields, user);
+  const content = [input('Name', 'name'), input('Username', 'username'), ...inputs];
+  const save = ({ name = null, username = null, password }) =>
+    api('PATCH', 'auth/profile', { name, username, password, ...read() });
 
   // The server may want proof before it changes the only name that the user can log in with.
   let unsaved;
@@ -49,6 +52,7 @@ export async function drawProfile(button) {
       username ?? 'No username',
       button('Edit', () => edit(user), { about: 'profile' }),
     ),
+    ...allFields.map((field) => row(textOf(field, user[field.name]), field.label)),
     row(
       email ? [email, badge(emailVerified ? 'Confirmed' : 'Not confirmed')] : 'No e-mail',
       'Where a link to reset your password goes',

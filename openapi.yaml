@@ -1169,6 +1169,14 @@ paths:
             maxLength: 1024
           description: The `nextCursor` of the page before.
         - in: query
+          name: search
+          schema:
+            description: The start of an e-mail, a username, a name or an id, in any letter case.
+            type: string
+            minLength: 1
+            maxLength: 254
+          description: The start of an e-mail, a username, a name or an id, in any letter case.
+        - in: query
           name: q
           schema:
             description: The start of an e-mail or a username. With `*` in front, any part of those or of the name, which is slower.

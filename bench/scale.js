@@ -2,10 +2,13 @@ import bcrypt from 'bcrypt';
 import Sqlite from 'better-sqlite3';
 import { databaseIn, gatehouse, PASSWORD, scratchFolder, serve } from './support/gatehouse.js';
 import { interleave, ms } from './support/measure.js';
+import { watchGuardedRoute } from './support/watch.js';
 
 export const title = 'a login and the list of users, with 1,000,000 users against 1,000';
 
 const MAX_RATIO = 1.5;
+const MAX_SEARCH_RATIO = 2;
+const MAX_ANSWER_MS = 100;
 const ROUNDS = 200;
 const SLOW_ROUNDS = 5;
 const PAGE = 20;
@@ -26,6 +29,13 @@ const REQUESTS = {
   'q and role': ({ list }) => list('q=user&role=ADMIN'),
 };
 
+const SEARCHES = {
+  'search by name': ({ list, count }) => list(`search=öztürk ${digits(count / 2).slice(0, -2)}`),
+  'search by id': ({ list, count }) => list(`search=ID${digits(count / 2)}`, 1),
+  'search and role': ({ list }) => list('search=ÖZ&role=ADMIN'),
+  'search, no match': ({ list }) => list('search=nobody', 0),
+};
+
 const rowOf = (request, few, many) => ({
   request,
   '1,000 users': ms(few),
@@ -36,13 +46,14 @@ const rowOf = (request, few, many) => ({
 export async function run() {
   const servers = [await serveWith(1000), await serveWith(1_000_000)];
   const rows = [];
-  for (const [request, send] of Object.entries(REQUESTS)) {
+  for (const [request, send] of Object.entries({ ...REQUESTS, ...SEARCHES })) {
+    const maxRatio = request in SEARCHES ? MAX_SEARCH_RATIO : MAX_RATIO;
     const calls = servers.map((server) => () => send(server));
     const [few, many] = await interleave(ROUNDS, calls);
     rows.push({
       ...rowOf(request, few, many),
-      target: `≤ ${MAX_RATIO}`,
-      ok: many / few <= MAX_RATIO,
+      target: `≤ ${maxRatio}`,
+      ok: many / few <= maxRatio,
     });
   }
   // No index finds the middle of a word, so this search has no target.
@@ -52,14 +63,31 @@ export async function run() {
         list('q=*nobody', 0),
   );
   const [few, many] = await interleave(SLOW_ROUNDS, searches);
-  return [...rows, rowOf('q=*nobody', few, many)];
+  return [...rows, rowOf('q=*nobody', few, many), await duringSearches(servers[1])];
+}
+
+/** A guarded route's slowest answer while searches of every kind run, the slowest kind too. */
+async function duringSearches(server) {
+  const stopWatching = await watchGuardedRoute(server.url, server.token);
+  for (let round = 0; round < SLOW_ROUNDS; round++) {
+    for (const search of Object.values(SEARCHES)) await search(server);
+    await server.list('q=*nobody', 0);
+    await server.list('q=*nobody&role=USER', 0);
+  }
+  const { slowestMs, failed } = await stopWatching();
+  return {
+    request: 'another one, meanwhile',
+    '1,000,000 users': ms(slowestMs),
+    target: `< ${MAX_ANSWER_MS} ms`,
+    ok: !failed && slowestMs < MAX_ANSWER_MS,
+  };
 }
 
 async function serveWith(count) {
   const folder = scratchFolder();
   await gatehouse(folder, ['migrate']);
   seed(databaseIn(folder), count);
-  const { call } = await serve({ BCRYPT_COST }, folder);
+  const { call, url } = await serve({ BCRYPT_COST }, folder);
 
   const body = { email: `user${digits(count)}@example.com`, password: PASSWORD };
   const logIn = () => call('/auth/login', { body });
@@ -68,7 +96,7 @@ async function serveWith(count) {
     const { items } = await call(`/admin/users?limit=${PAGE}&${query}`, { token });
     if (items.length !== expected) throw new Error(`${query} gave ${items.length} users.`);
   }
-  return { count, logIn, list };
+  return { count, url, token, logIn, list };
 }
 
 /** The admins come last, where a query that reads the table would take longest to find them. */
@@ -78,7 +106,7 @@ function seed(path, count) {
     `WITH RECURSIVE numbers(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < :count)
      INSERT INTO User (id, email, username, name, role, passwordHash, createdAt, updatedAt)
      SELECT format('id%07d', n), format('user%07d@example.com', n), format('user%07d', n),
-       'User ' || n, iif(n > :count - ${ADMINS}, 'ADMIN', 'USER'), :hash, :now, :now
+       format('Öztürk %07d', n), iif(n > :count - ${ADMINS}, 'ADMIN', 'USER'), :hash, :now, :now
      FROM numbers`,
   ).run({ count, hash: bcrypt.hashSync(PASSWORD, BCRYPT_COST), now: new Date().toISOString() });
   db.close();

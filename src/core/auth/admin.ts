@@ -9,11 +9,15 @@ import { endAllSessions, endEveryonesSessions } from './end-sessions.js';
 import { EXAMPLE_PASSWORD } from './password-rules.js';
 import { signUp } from './sign-up.js';
 import { fieldReasons, onlySent, optionalFields } from './user-fields.js';
+import { listUsers } from './user-list.js';
 import { Name, newUser, roleList, userView } from './user-schemas.js';
-import { listUsers } from './user-search.js';
 import { deleteUser, noSuchUser, updateUser } from './users.js';
 
-const Search = text(254).optional().meta({
+const Search = text(254).trim().optional().meta({
+  description: 'The start of an e-mail, a username, a name or an id, in any letter case.',
+});
+
+const LoginSearch = text(254).optional().meta({
   description:
     'The start of an e-mail or a username. With `*` in front, any part of those or of the name, which is slower.',
 });
@@ -58,7 +62,14 @@ export function adminRoutes(services: Services): Route[] {
         summary: 'List users',
         description: 'A page of a search may be short, or empty, and still have a `nextCursor`.',
         ...ADMIN,
-        query: PageQuery.extend({ q: Search, role: RoleName.optional() }),
+        query: PageQuery.extend({
+          search: Search,
+          q: LoginSearch,
+          role: RoleName.optional(),
+        }).refine(({ search, q }) => !(search && q), {
+          path: ['search'],
+          message: 'Give search or q, not both.',
+        }),
         returns: pageOf(userView(services)),
       },
       ({ query }) => listUsers(services, query),

@@ -1,87 +1,131 @@
-import { paginate, type Page, type PageQuery } from '../http/schemas.js';
-import { isSqlite, type Database, type Prisma, type User } from '../platform/database.js';
-import type { Services } from '../services.js';
+// Finds users by the start of an address, a username, a name or an id, in any letter case.
+// Every query reads a short range of an index, so its time does not grow with the number of users.
+import type { User } from '../../kit/client/index.d.js';
+import { invalidFields } from '../../kit/errors.js';
+import type { Page, PageQuery } from '../http/schemas.js';
+import type { Database, Prisma } from '../platform/database.js';
 import { spellingsOf } from './email-address.js';
-import { whereRole } from './user-roles.js';
 import { normalizeLogin } from './user-schemas.js';
 
-type UserQuery = PageQuery & { q?: string; role?: string };
-type FilteredQuery = PageQuery & { filter: Prisma.UserWhereInput };
+const FIELDS = ['email', 'username', 'name', 'id'] as const;
+type Field = (typeof FIELDS)[number];
 
-const AFTER_ANY_CHARACTER = '\u{10FFFF}';
+export const AFTER_ANY_CHARACTER = '\u{10FFFF}';
 
-const byBytes = (a: string, b: string): number => Buffer.compare(Buffer.from(a), Buffer.from(b));
+// Users could store thousands of spellings of one name, to make a search slow.
+const MAX_SPELLINGS = 32;
 
-/** A page of a search may be short, or empty, and still have a `nextCursor`. */
-export async function listUsers(
-  services: Services,
-  { q, role, ...page }: UserQuery,
-): Promise<Page<User>> {
-  const { db } = services;
-  const query = { ...page, filter: role ? await whereRole(db, role) : {} };
-  if (q?.startsWith('*')) return containing(services, q.slice(1).trim(), query);
-  if (q) return startingWith(db, normalizeLogin(q), query);
-  return paginate(query, 'asc', (after, slice) =>
-    db.user.findMany({ where: { ...query.filter, ...after }, ...slice }),
-  );
-}
+export const byBytes = (a: string, b: string): number =>
+  Buffer.compare(Buffer.from(a), Buffer.from(b));
 
-/** No index can find the middle of a word, so this one reads the table. */
-async function containing(
-  { db, config }: Services,
-  part: string,
-  query: FilteredQuery,
-): Promise<Page<User>> {
-  const login = normalizeLogin(part);
-  const spellings = spellingsOf(login);
-  const anyCase = isSqlite(config.DATABASE_URL) ? {} : { mode: 'insensitive' };
-  // Prisma hands % and _ to LIKE as wildcards, and PostgreSQL takes \ for an escape. So the
-  // database finds too many rather than too few, and the rest are dropped here.
-  const like = (text: string) => ({ contains: text.replaceAll('\\', '_'), ...anyCase });
-  const OR = [
-    ...spellings.map((text) => ({ email: like(text) })),
-    { username: like(login) },
-    { name: like(part) },
-  ];
-  const matches = ({ email, username, name }: User) =>
-    spellings.some((text) => email?.includes(text)) ||
-    [username, name].some((text) => text && normalizeLogin(text).includes(login));
-
-  const { items, nextCursor } = await paginate(query, 'asc', (after, slice) =>
-    db.user.findMany({ where: { AND: query.filter, OR, ...after }, ...slice }),
-  );
-  return { items: items.filter(matches), nextCursor };
-}
-
-/** Walks the index of e-mails and that of usernames side by side, in the order of what matched. */
-async function startingWith(
+/** The matches come field by field. A user who matches in several is listed under the first. */
+export async function searchUsers(
   db: Database,
-  start: string,
-  { filter, limit, cursor }: FilteredQuery,
+  search: string,
+  filter: Prisma.UserWhereInput,
+  { limit, cursor }: PageQuery,
 ): Promise<Page<User>> {
-  // Twice a page, as most users are found in both.
-  const take = 2 * limit + 1;
-  const emailStarts = spellingsOf(start);
-  const startsEmail = (text?: string | null) => emailStarts.some((one) => text?.startsWith(one));
-  const walk = async (field: 'email' | 'username', prefix: string) => {
-    const isResumed = cursor && startsEmail(cursor) && byBytes(cursor, prefix) >= 0;
-    const from = isResumed ? { gt: cursor } : { gte: prefix };
-    const where = { ...filter, [field]: { ...from, lt: prefix + AFTER_ANY_CHARACTER } };
-    const users = await db.user.findMany({ where, orderBy: { [field]: 'asc' }, take });
-    return users.map((user) => ({ user, field, key: user[field] ?? '' }));
+  const login = normalizeLogin(search);
+  const starts: Record<Field, string[]> = {
+    // Addresses and usernames are stored in lower case.
+    email: spellingsOf(login).sort(byBytes),
+    username: [login],
+    name: await storedSpellings(db, 'name', search),
+    id: await storedSpellings(db, 'id', search),
   };
-  const walks = [...emailStarts.map((prefix) => walk('email', prefix)), walk('username', start)];
-  const found = (await Promise.all(walks)).flat().sort((a, b) => byBytes(a.key, b.key));
+  const firstMatchOf = (user: User) =>
+    FIELDS.find((field) => starts[field].some((start) => user[field]?.startsWith(start)));
+
+  // Enough to fill a page even if each user is met once in every field.
+  const take = FIELDS.length * limit + 1;
+  const found = await readMatches(db, starts, filter, parseCursor(cursor), take);
 
   const items: User[] = [];
   let nextCursor: string | null = null;
-  for (const [index, { user, field, key }] of found.entries()) {
-    const isListedByEmail = field === 'username' && startsEmail(user.email);
-    // Past `take`, one of the walks may have stopped short of the others.
-    if (index === take - 1 || (items.length === limit && !isListedByEmail))
-      return { items, nextCursor };
-    if (!isListedByEmail) items.push(user);
-    nextCursor = key;
+  for (const [index, { field, user }] of found.entries()) {
+    const isNew = firstMatchOf(user) === field;
+    if (index === take - 1 || (isNew && items.length === limit)) return { items, nextCursor };
+    if (isNew) items.push(user);
+    nextCursor = `${field} ${user.id} ${user[field]}`;
   }
   return { items, nextCursor: null };
+}
+
+/** The last match of the page before. */
+interface Position {
+  field: Field;
+  id: string;
+  value: string;
+}
+
+function parseCursor(cursor?: string): Position | undefined {
+  if (!cursor) return undefined;
+  const [, name, id = '', value = ''] = /^(\w+) (\S+) (.+)$/s.exec(cursor) ?? [];
+  const field = FIELDS.find((one) => one === name);
+  if (field) return { field, id, value };
+  throw invalidFields([{ path: 'cursor', message: 'This is not the nextCursor of a search.' }]);
+}
+
+async function readMatches(
+  db: Database,
+  starts: Record<Field, string[]>,
+  filter: Prisma.UserWhereInput,
+  last: Position | undefined,
+  take: number,
+): Promise<{ field: Field; user: User }[]> {
+  const found: { field: Field; user: User }[] = [];
+  for (const field of FIELDS.slice(last ? FIELDS.indexOf(last.field) : 0)) {
+    for (const start of starts[field]) {
+      const isResumed = last?.field === field && byBytes(last.value, start) >= 0;
+      const range = { gte: isResumed ? last.value : start, lt: start + AFTER_ANY_CHARACTER };
+      // Several users can have one name, so the id decides among them.
+      const OR = isResumed ? [{ [field]: { gt: last.value } }, { id: { gt: last.id } }] : undefined;
+      const users = await db.user.findMany({
+        where: { AND: [filter, { [field]: range, OR }] },
+        orderBy: field === 'name' ? [{ name: 'asc' }, { id: 'asc' }] : { [field]: 'asc' },
+        take: take - found.length,
+      });
+      found.push(...users.map((user) => ({ field, user })));
+      if (found.length === take) return found;
+    }
+  }
+  return found;
+}
+
+/**
+ * The spellings of `typed` that some user's field starts with, such as "Öz" and "ÖZ" for "öz".
+ * SQLite knows the case of ASCII letters only, so this asks the index one letter at a time. A
+ * column in lower case would be quicker, but would miss each name that other code writes.
+ */
+async function storedSpellings(db: Database, field: Field, typed: string): Promise<string[]> {
+  const isStored = (start: string) =>
+    db.user.findFirst({
+      where: { [field]: { gte: start, lt: start + AFTER_ANY_CHARACTER } },
+      orderBy: { [field]: 'asc' },
+      select: { id: true },
+    });
+
+  let spellings = [''];
+  for (const letter of typed.normalize('NFC')) {
+    const forms = formsOf(letter);
+    const longer = spellings.flatMap((start) => forms.map((form) => start + form));
+    spellings = [];
+    for (const start of longer)
+      if (forms.length === 1 || (await isStored(start))) spellings.push(start);
+    spellings = spellings.slice(0, MAX_SPELLINGS);
+  }
+  // "İ" is also "I" and a dot, and a start that includes another would find its users twice.
+  const includesAnother = (start: string) =>
+    spellings.some((other) => other !== start && start.startsWith(other));
+  return [...new Set(spellings)].filter((start) => !includesAnother(start)).sort(byBytes);
+}
+
+// Letters with more than two forms: the Turkish i, the Greek sigma and the German sharp s.
+const LETTER_GROUPS = ['iIıİ', 'σςΣ', 'ßẞ'];
+
+/** A letter in each case, and with its accent as one character or as two. */
+function formsOf(letter: string): string[] {
+  const group = LETTER_GROUPS.find((letters) => letters.includes(letter)) ?? '';
+  const cases = [letter, letter.toLowerCase(), letter.toUpperCase(), ...group];
+  return [...new Set(cases.flatMap((form) => [form, form.normalize('NFD')]))];
 }

@@ -1,0 +1,5 @@
+-- CreateIndex
+CREATE INDEX "User_role_name_id_idx" ON "User"("role", "name", "id");
+
+-- CreateIndex
+CREATE INDEX "User_name_id_idx" ON "User"("name", "id");

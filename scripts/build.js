@@ -17,6 +17,6 @@ if (process.argv.includes('--if-able')) {
 rmSync('dist', { recursive: true, force: true });
 runNode([TSC, '--project', 'tsconfig.build.json']);
 // What the compiler does not write: the files for the browser, and types written by hand.
-for (const path of filesIn('src', /\.(html|css|js|svg|png|ico|d\.ts)$/))
+for (const path of filesIn('src', /\.(html|css|js|svg|png|ico|d\.ts)$|[\\/]ui[\\/].*\.\w+$/))
   cpSync(path, join('dist', relative('src', path)));
 chmodSync('dist/main.js', 0o755);

@@ -21,7 +21,7 @@ export { pageOf, PageQuery, paginate, text, Timestamp } from './http/schemas.js'
 // Who may call it
 export type { Caller, ToCaller } from '../kit/guards/caller.js';
 export type { Invalidation, Invalidator } from '../kit/guards/invalidator.js';
-export { storedUser } from './auth/stored-user.js';
+export { requireCallerStillValid, storedUser } from './auth/stored-user.js';
 export * from './http/access.js';
 
 // Inside a handler

@@ -144,7 +144,9 @@ test('instances that start at once make one ring, and a new algorithm logs nobod
 test('the ring is stored encrypted, and moves to a new ENCRYPTION_KEY only beside the old one', async () => {
   const app = await startApp(RING);
   const { token } = await app.signUp();
-  for (const { privateKey } of await app.db.signingKey.findMany()) {
+  const rows = await app.db.signingKey.findMany();
+  expect(rows).toHaveLength(2);
+  for (const { privateKey } of rows) {
     expect(Buffer.from(privateKey.split('.')[1], 'base64url').toString()).not.toContain('PRIVATE');
   }
   const ENCRYPTION_KEY = secret();

@@ -101,15 +101,11 @@ describe('the words of a built-in mail', () => {
   });
 
   test('stop the start if their kind does not exist, or a new kind has none', async () => {
-    // A start that fails would leave its connection to Redis open.
-    const noRedis = { REDIS_URL: '', TOKEN_INVALIDATOR: 'noop' };
-    await expect(
-      startApp(noRedis, { mail: { verfy: { subject: 'a', text: 'b' } } }),
-    ).rejects.toThrow(/no mail of the kind verfy\. The kinds are verify, change, reset, changed/);
-    const features = { half: defineFeature({ name: 'half', mail: { half: { subject: 'a' } } }) };
-    await expect(startApp(noRedis, { features })).rejects.toThrow(
-      'half needs a subject and a text',
+    await expect(startApp({}, { mail: { verfy: { subject: 'a', text: 'b' } } })).rejects.toThrow(
+      /no mail of the kind verfy\. The kinds are verify, change, reset, changed/,
     );
+    const features = { half: defineFeature({ name: 'half', mail: { half: { subject: 'a' } } }) };
+    await expect(startApp({}, { features })).rejects.toThrow('half needs a subject and a text');
   });
 });
 

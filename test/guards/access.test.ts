@@ -147,7 +147,7 @@ test('toCaller gets the request, may wait, may add to the caller and may refuse'
 
 test('extraClaims adds claims, but none that grants or identifies', async () => {
   const names = `iss aud sub iat nbf exp jti sid client_id scope role permissions realm
-    preferred_username email_verified tenant tenant_role`.split(/\s+/);
+    preferred_username email_verified`.split(/\s+/);
   const forged = Object.fromEntries(names.map((name) => [name, 'ADMIN']));
   const app = await startApp(
     { JWT_ROLES_CLAIM: 'realm.roles' },

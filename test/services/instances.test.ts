@@ -146,7 +146,9 @@ test('a write is stored although the transaction before it on its connection tim
   const url = scratchStores().DATABASE_URL;
   const db = await openDatabase(`${url}&connection_limit=1&query_timeout=1000`);
   afterTest(() => db.$disconnect());
-  await expect(db.$transaction((tx) => tx.$executeRaw`SELECT pg_sleep(2.5)`)).rejects.toThrow();
+  await expect(db.$transaction((tx) => tx.$executeRaw`SELECT pg_sleep(2.5)`)).rejects.toThrow(
+    /timeout|timed out/i,
+  );
   await db.lock.create({ data: { name: 'kept' } });
   const { searchParams } = new URL(url);
   expect(

@@ -49,6 +49,7 @@ export async function startApp(settings = {}, given = {}) {
   const { app, services, routes, close } = await createApp(config, { ...options, clock, log });
   plain?.(app, services);
   const server = await listen(app, '127.0.0.1', config.PORT === 8080 ? 0 : config.PORT);
+  for (const feature of services.features) await feature.onListen?.(server.server, services);
   let stopped;
   const stop = () => (stopped ??= server.stop().then(close));
   afterTest(stop);

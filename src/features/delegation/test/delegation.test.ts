@@ -48,6 +48,7 @@ test.each([
   ['dead', (req) => req.socket.destroy()],
   ['failing', json({ id: 7 }, 500)],
   ['echoing', (_req, res) => res.end(password)],
+  ['nested too deep', (_req, res) => res.end(`{"id":7,"a":${'['.repeat(100)}${']'.repeat(100)}}`)],
   ['without an id', json({ email: 'ada@example.com' })],
   ['granting an unknown role', json({ id: 7, role: 'KING' })],
 ])('a delegate that is %s is upstream_failed', async (_how, answer) => {

@@ -83,8 +83,12 @@ async function runSteps() {
   const folder = new URL('steps/', import.meta.url);
   for (const name of existsSync(folder) ? readdirSync(folder).sort() : []) {
     const { default: step } = await import(new URL(name, folder));
+    // Also if the step fails, since git would not undo a new file that is not staged.
+    const stageAll = () => git(['add', '--all']);
+    process.prependListener('exit', stageAll);
     await step({ base, target });
-    git(['add', '--all']);
+    process.off('exit', stageAll);
+    stageAll();
   }
 }
 

@@ -1,4 +1,6 @@
 import Sqlite from 'better-sqlite3';
+import { once } from 'node:events';
+import { request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { startPostgresql } from '../test/support/servers.js';
@@ -38,9 +40,9 @@ const FAULTS = [
   },
 ];
 
-export async function run({ size }) {
+export async function run({ size, only }) {
   const rows = [];
-  for (const fault of FAULTS)
+  for (const fault of FAULTS.filter(({ name }) => name.includes(only)))
     rows.push(await measure(fault, Math.ceil(fault.count * size)).finally(cleanUp));
   return rows;
 }
@@ -175,8 +177,11 @@ async function disable(scene) {
   await addSessions(scene);
   return async () => {
     const startMs = performance.now();
-    const body = { disabled: true };
-    await server.call(`/admin/users/${user.id}`, { method: 'PATCH', body, token });
+    // Not by fetch, which gives up on an answer after five minutes.
+    const headers = { Authorization: `Bearer ${token}`, 'Content-Type': 'application/json' };
+    const patch = request(`${server.url}/admin/users/${user.id}`, { method: 'PATCH', headers });
+    const [answer] = await once(patch.end('{"disabled":true}'), 'response');
+    if (answer.resume().statusCode !== 200) throw new Error(`It answered ${answer.statusCode}.`);
     await server.call('/auth/check', { token: user.accessToken, status: 401 });
     return untilSessionsAreGone(scene, startMs);
   };

@@ -33,7 +33,7 @@ const BENCHMARKS = Object.keys(FILES).filter((name) => existsSync(FILES[name]));
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { size: { type: 'string', default: '1' } },
+  options: { size: { type: 'string', default: '1' }, only: { type: 'string', default: '' } },
 });
 const size = Number(values.size);
 if (!(size > 0)) {
@@ -55,7 +55,7 @@ console.log(`Node.js ${process.version}, ${availableParallelism()} cores, ${cpus
 for (const name of names) {
   const { title, run } = await import(pathToFileURL(FILES[name]));
   console.log(`\n${name}: ${title}\n`);
-  const rows = await run({ size }).finally(cleanUp);
+  const rows = await run({ size, only: values.only }).finally(cleanUp);
   printTable(rows);
   if (rows.some(({ ok }) => ok === false)) process.exitCode = 1;
 }

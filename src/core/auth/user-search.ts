@@ -1,9 +1,8 @@
 // Finds users by the start of an address, a username, a name or an id, in any letter case.
 // Every query reads a short range of an index, so its time does not grow with the number of users.
-import type { User } from '../../kit/client/index.d.js';
 import { invalidFields } from '../../kit/errors.js';
 import type { Page, PageQuery } from '../http/schemas.js';
-import type { Database, Prisma } from '../platform/database.js';
+import type { Database, Prisma, User } from '../platform/database.js';
 import { spellingsOf } from './email-address.js';
 import { normalizeLogin } from './user-schemas.js';
 

@@ -510,6 +510,138 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+  /auth/email:
+    get:
+      operationId: getAuthEmail
+      tags:
+        - Account
+      summary: The new e-mail that waits for its link, if any
+      description: |-
+        A new password voids the link, and `pending` is null again.
+
+        Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  pending:
+                    example: ada@example.org
+                    type:
+                      - string
+                      - "null"
+                required:
+                  - pending
+                additionalProperties: false
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    post:
+      operationId: postAuthEmail
+      tags:
+        - Password and e-mail
+      summary: Change your e-mail
+      description: |-
+        It changes when the link that is sent to the new address is used.
+
+        Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                email:
+                  description: At most 254 characters.
+                  example: ada@example.org
+                  type: string
+                  maxLength: 1016
+                password:
+                  type: string
+                  minLength: 1
+                  format: password
+                  example: a long walk by the gate
+              required:
+                - email
+              additionalProperties: false
+      responses:
+        "202":
+          description: Done.
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`email_taken`, `conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
   /auth/sessions:
     get:
       operationId: getAuthSessions
@@ -902,85 +1034,6 @@ paths:
           description: Done.
         "400":
           description: "`validation_failed`, `invalid_link_token`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "429":
-          description: "`rate_limited`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-  /auth/email:
-    post:
-      operationId: postAuthEmail
-      tags:
-        - Password and e-mail
-      summary: Change your e-mail
-      description: |-
-        It changes when the link that is sent to the new address is used.
-
-        Needs a user's own token.
-      security:
-        - token: []
-        - oauth: []
-      parameters: []
-      requestBody:
-        required: true
-        content:
-          application/json:
-            schema:
-              type: object
-              properties:
-                email:
-                  description: At most 254 characters.
-                  example: ada@example.org
-                  type: string
-                  maxLength: 1016
-                password:
-                  type: string
-                  minLength: 1
-                  format: password
-                  example: a long walk by the gate
-              required:
-                - email
-              additionalProperties: false
-      responses:
-        "202":
-          description: Done.
-        "400":
-          description: "`validation_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "401":
-          description: "`jwt_…`, `jws_…`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "409":
-          description: "`email_taken`, `conflict`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "412":
-          description: "`user_does_not_exist`"
           content:
             application/problem+json:
               schema:
@@ -1685,6 +1738,30 @@ paths:
             minLength: 1
             maxLength: 512
           description: As the actor or as the subject.
+        - in: query
+          name: user
+          schema:
+            description: Like `userId`, but it also takes an e-mail or a username.
+            type: string
+            minLength: 1
+            maxLength: 512
+          description: Like `userId`, but it also takes an e-mail or a username.
+        - in: query
+          name: since
+          schema:
+            description: Events at this time or later.
+            type: string
+            format: date-time
+            pattern: ^(?:(?:\d\d[2468][048]|\d\d[13579][26]|\d\d0[48]|[02468][048]00|[13579][26]00)-02-29|\d{4}-(?:(?:0[13578]|1[02])-(?:0[1-9]|[12]\d|3[01])|(?:0[469]|11)-(?:0[1-9]|[12]\d|30)|(?:02)-(?:0[1-9]|1\d|2[0-8])))T(?:(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?(?:Z|([+-](?:[01]\d|2[0-3]):[0-5]\d)))$
+          description: Events at this time or later.
+        - in: query
+          name: before
+          schema:
+            description: Events before this time.
+            type: string
+            format: date-time
+            pattern: ^(?:(?:\d\d[2468][048]|\d\d[13579][26]|\d\d0[48]|[02468][048]00|[13579][26]00)-02-29|\d{4}-(?:(?:0[13578]|1[02])-(?:0[1-9]|[12]\d|3[01])|(?:0[469]|11)-(?:0[1-9]|[12]\d|30)|(?:02)-(?:0[1-9]|1\d|2[0-8])))T(?:(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?(?:Z|([+-](?:[01]\d|2[0-3]):[0-5]\d)))$
+          description: Events before this time.
       responses:
         "200":
           description: Done.
@@ -4175,6 +4252,58 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+  /admin/users/{id}/memberships:
+    delete:
+      operationId: deleteAdminUsersIdMemberships
+      tags:
+        - Tenants
+      summary: Remove a user from all tenants
+      description: |-
+        After this, a last owner can be deleted. A tenant that would have no owner passes to the member who joined first, or is closed if it has none. An id that no user has is `not_found`.
+
+        Needs ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: id
+          schema:
+            type: string
+          required: true
+      responses:
+        "204":
+          description: Done.
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
   /auth/mfa:
     get:
       operationId: getAuthMfa
@@ -4455,6 +4584,107 @@ paths:
                 $ref: "#/components/schemas/Problem"
         "403":
           description: "`access_denied`, `account_disabled`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`conflict`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "412":
+          description: "`user_does_not_exist`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/mfa/recovery-codes:
+    post:
+      operationId: postAuthMfaRecoveryCodes
+      tags:
+        - Second factor
+      summary: Make new recovery codes
+      description: |-
+        They replace the old ones. Without a second factor the answer is `not_found`, and with a code that is not from your app `invalid_mfa_code`.
+
+        Needs a user's own token.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                password:
+                  type: string
+                  minLength: 1
+                  format: password
+                  example: a long walk by the gate
+                code:
+                  type: string
+                  minLength: 1
+                  maxLength: 64
+                  description: The app's six digits, or a recovery code.
+                  example: "123456"
+              required:
+                - code
+              additionalProperties: false
+              example:
+                password: a long walk by the gate
+                code: "123456"
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  recoveryCodes:
+                    type: array
+                    items:
+                      type: string
+                required:
+                  - recoveryCodes
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`, `invalid_mfa_code`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`, `account_disabled`, `wrong_password`, `reauthentication_required`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
           content:
             application/problem+json:
               schema:
@@ -6155,6 +6385,19 @@ components:
           type:
             - string
             - "null"
+        actorName:
+          type:
+            - string
+            - "null"
+        subjectName:
+          type:
+            - string
+            - "null"
+        detail:
+          description: Such as the old and the new roles, or who a deleted user was.
+          type:
+            - string
+            - "null"
       required:
         - id
         - at
@@ -6163,6 +6406,9 @@ components:
         - subjectId
         - ip
         - requestId
+        - actorName
+        - subjectName
+        - detail
       additionalProperties: false
     Jwk:
       type: object

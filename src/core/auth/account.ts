@@ -11,6 +11,14 @@ import { onlySent, optionalFields } from './user-fields.js';
 import { Name, Username, userView } from './user-schemas.js';
 import { deleteUser, refuseIfTaken } from './users.js';
 
+/** A change waits in the outbox at first. Its link is made only as the mail goes out. */
+async function pendingEmail({ db, clock }: Services, userId: string): Promise<string | null> {
+  const unsent = await db.mail.findFirst({ where: { userId, kind: 'change' } });
+  if (unsent) return unsent.to;
+  const where = { userId, purpose: 'change', expiresAt: { gt: clock() } };
+  return (await db.ticket.findFirst({ where }))?.subject ?? null;
+}
+
 export function profileRoutes(services: Services): Route[] {
   const { db, config, clock } = services;
   const access = storedUser(db);
@@ -65,6 +73,17 @@ export function profileRoutes(services: Services): Route[] {
             .catch(refuseIfTaken);
         });
       },
+    ),
+
+    get(
+      '/auth/email',
+      {
+        summary: 'The new e-mail that waits for its link, if any',
+        description: 'A new password voids the link, and `pending` is null again.',
+        access,
+        returns: z.object({ pending: z.string().nullable().meta({ example: 'ada@example.org' }) }),
+      },
+      async ({ user }) => ({ pending: await pendingEmail(services, user.id) }),
     ),
 
     del(

@@ -5,6 +5,7 @@ import { get, type Route } from '../http/route.js';
 import { pageOf, PageQuery, paginate, text, Timestamp } from '../http/schemas.js';
 import type { Transaction } from '../platform/database.js';
 import type { Services } from '../services.js';
+import { idsKnownAs, withNames } from './audit-names.js';
 
 /** Pass the `tx` of a change, and the two are stored together or not at all. */
 export async function audit(
@@ -13,9 +14,10 @@ export async function audit(
   { actorId, ip, requestId }: RequestInfo,
   subjectId: string | null = null,
   tx: Transaction = db,
+  detail?: string,
 ): Promise<void> {
   await tx.auditEvent.createMany({
-    data: { at: clock(), event, actorId, subjectId, ip, requestId },
+    data: { at: clock(), event, actorId, subjectId, ip, requestId, detail },
   });
 }
 
@@ -28,8 +30,19 @@ const AuditEvent = z
     subjectId: z.string().nullable(),
     ip: z.string().nullable(),
     requestId: z.string().nullable(),
+    actorName: z.string().nullable(),
+    subjectName: z.string().nullable(),
+    detail: z.string().nullable().meta({
+      description: 'Such as the old and the new roles, or who a deleted user was.',
+    }),
   })
   .meta({ id: 'AuditEvent' });
+
+const Moment = z.iso.datetime({ offset: true, error: 'Give a time such as 2030-01-31T12:00:00Z.' });
+
+const involving = (ids: string[]) => ({
+  OR: [{ actorId: { in: ids } }, { subjectId: { in: ids } }],
+});
 
 export const auditRoutes = ({ db }: Services): Route[] => [
   get(
@@ -40,14 +53,24 @@ export const auditRoutes = ({ db }: Services): Route[] => [
       query: PageQuery.extend({
         event: text(64).optional(),
         userId: text(512).optional().meta({ description: 'As the actor or as the subject.' }),
+        user: text(512).trim().optional().meta({
+          description: 'Like `userId`, but it also takes an e-mail or a username.',
+        }),
+        since: Moment.optional().meta({ description: 'Events at this time or later.' }),
+        before: Moment.optional().meta({ description: 'Events before this time.' }),
       }),
       returns: pageOf(AuditEvent),
     },
-    ({ query: { event, userId, ...page } }) => {
-      const OR = userId ? [{ actorId: userId }, { subjectId: userId }] : undefined;
-      return paginate(page, 'desc', (after, slice) =>
-        db.auditEvent.findMany({ where: { event, OR, ...after }, ...slice }),
+    async ({ query: { event, userId, user, since, before, ...page } }) => {
+      const AND = [
+        { event, at: { gte: since && new Date(since), lt: before && new Date(before) } },
+        userId ? involving([userId]) : {},
+        user ? involving(await idsKnownAs(db, user)) : {},
+      ];
+      const { items, nextCursor } = await paginate(page, 'desc', (after, slice) =>
+        db.auditEvent.findMany({ where: { AND, ...after }, ...slice }),
       );
+      return { items: await withNames(db, items), nextCursor };
     },
   ),
 ];

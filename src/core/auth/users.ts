@@ -6,6 +6,7 @@ import type { RequestInfo } from '../http/request-info.js';
 import { isTaken, lock, type Transaction, type User } from '../platform/database.js';
 import type { Role } from '../roles.js';
 import type { Services } from '../services.js';
+import { nameOf } from './audit-names.js';
 import { audit } from './audit.js';
 import { storeCutOff } from './cut-offs.js';
 import { spellingsOf, tidyEmail } from './email-address.js';
@@ -13,7 +14,7 @@ import { endingSessions, finishEndedSessions } from './end-sessions.js';
 import { voidLinks } from './links.js';
 import { lockUser, requireCallerStillValid } from './stored-user.js';
 import { takenColumn, type AddedColumn } from './user-columns.js';
-import { roleColumns } from './user-roles.js';
+import { roleColumns, rolesOf } from './user-roles.js';
 
 /**
  * The user of this address, however it is spelled. Send mail to `user.email`, never to what was
@@ -102,7 +103,10 @@ export async function updateUser(
       await storeCutOff(services, tx, asAdmin(id));
     }
     if (disabled) await voidLinks(tx, user);
-    if (hasNewRoles) await audit(services, 'role_changed', info, id, tx);
+    if (hasNewRoles) {
+      const change = `${rolesOf(user).join(', ')} → ${rolesOf({ role, otherRoles }).join(', ')}`;
+      await audit(services, 'role_changed', info, id, tx, change);
+    }
     if (disabled !== user.disabled)
       await audit(services, disabled ? 'user_disabled' : 'user_enabled', info, id, tx);
     const data = { ...changes, role, otherRoles, updatedAt: services.clock() };
@@ -126,7 +130,7 @@ export async function deleteUser(services: Services, id: string, info: RequestIn
     await runHooks(services, 'beforeDelete', { user: withoutHash(user), tx });
     await voidLinks(tx, user);
     await tx.user.delete({ where: { id } });
-    await audit(services, 'user_deleted', info, id, tx);
+    await audit(services, 'user_deleted', info, id, tx, nameOf(user));
     return user;
   });
   await notifyHooks(services, 'afterDelete', { user: withoutHash(deleted) });

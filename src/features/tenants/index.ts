@@ -1,4 +1,5 @@
 import { defineFeature } from '../../core/index.js';
+import { tenantAdminRoutes } from './admin-routes.js';
 import { requireOtherOwners } from './members.js';
 import type { TenantRoleTable } from './roles.js';
 import { tenantRoutes } from './routes.js';
@@ -11,7 +12,8 @@ export { inTenant, memberOf, tenantCan, tenantRole } from './rules.js';
 export const tenants = defineFeature({
   name: 'tenants',
   title: 'Tenants',
-  routes: tenantRoutes,
+  routes: (services) => [...tenantRoutes(services), ...tenantAdminRoutes(services)],
+  ui: new URL('ui', import.meta.url),
   loginFields: {
     tenant: TenantName.optional().meta({
       description: 'One that the user is a member of.',

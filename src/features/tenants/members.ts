@@ -1,7 +1,7 @@
 import { audit } from '../../core/auth/audit.js';
 import { endingSessions, finishEndedSessions } from '../../core/auth/end-sessions.js';
 import { lockUnchanged, lockUser, requireCallerStillValid } from '../../core/auth/stored-user.js';
-import { findUserByLogin } from '../../core/auth/users.js';
+import { findUserByLogin, noSuchUser } from '../../core/auth/users.js';
 import type { RequestInfo } from '../../core/http/request-info.js';
 import {
   isTaken,
@@ -21,12 +21,13 @@ import { requireMembership } from './rules.js';
 async function requireAnotherOwner(
   tx: Transaction,
   { slug, userId, role }: Membership,
+  hint = '',
 ): Promise<void> {
   if (role !== 'OWNER') return;
   if (await tx.membership.count({ where: { slug, role, userId: { not: userId } } })) return;
   throw new Refusal(
     'conflict',
-    `The tenant ${slug} would have no owner. Make another one, or close it.`,
+    `The tenant ${slug} would have no owner. Make another one, or close it. ${hint}`.trim(),
   );
 }
 
@@ -35,6 +36,10 @@ function sessionsIn({ config, clock }: Services, { slug, userId }: Membership) {
   const formerly = { some: { slug, until: { gt: addSeconds(clock(), -config.JWT_LEEWAY) } } };
   return { userId, OR: [{ tenant: slug }, { formerTenants: formerly }] };
 }
+
+/** For the audit log, such as `acme: MEMBER → OWNER`. */
+const roleChange = ({ slug, role }: Membership, newRole: string | null): string =>
+  `${slug}: ${role} → ${newRole ?? 'no member'}`;
 
 export function createTenant(
   { db, clock }: Services,
@@ -107,7 +112,8 @@ export async function changeMember(
     await requireAnotherOwner(tx, member);
     // A login under way reads the membership after its session is stored, so it needn't fail.
     await endSessions(sessionsIn(services, member), { loginsToo: false });
-    await audit(services, role ? 'member_role_changed' : 'member_removed', info, userId, tx);
+    const event = role ? 'member_role_changed' : 'member_removed';
+    await audit(services, event, info, userId, tx, roleChange(member, role));
     return role ? tx.membership.update({ where, data: { role } }) : tx.membership.delete({ where });
   });
 }
@@ -127,9 +133,47 @@ export function closeTenant(services: Services, by: Membership, info: RequestInf
   });
 }
 
+/** An admin's way to free a last owner, who can then be deleted. */
+export async function removeFromAllTenants(
+  services: Services,
+  userId: string,
+  info: RequestInfo,
+): Promise<void> {
+  // An earlier try may have stored the change, and then failed to reach the invalidator.
+  await finishEndedSessions(services, userId);
+  await endingSessions(services, async (tx, endSessions) => {
+    if (!(await lockUser(tx, userId))) throw noSuchUser();
+    await lock(tx, 'tenants');
+    await requireCallerStillValid(tx, info);
+    for (const member of await tx.membership.findMany({ where: { userId } })) {
+      await endSessions(sessionsIn(services, member), { loginsToo: false });
+      await tx.membership.delete({ where: { id: member.id } });
+      await audit(services, 'member_removed', info, userId, tx, roleChange(member, null));
+      await passOnIfOwnerless(services, tx, member, info);
+    }
+  });
+}
+
+/** The member who joined first becomes the owner, an enabled one if there is any. */
+async function passOnIfOwnerless(
+  services: Services,
+  tx: Transaction,
+  { slug, userId }: Membership,
+  info: RequestInfo,
+): Promise<void> {
+  if (await tx.membership.count({ where: { slug, role: 'OWNER' } })) return;
+  const heir = await tx.membership.findFirst({
+    where: { slug },
+    orderBy: [{ user: { disabled: 'asc' } }, { id: 'asc' }],
+  });
+  if (!heir) return audit(services, 'tenant_closed', info, userId, tx, slug);
+  await tx.membership.update({ where: { id: heir.id }, data: { role: 'OWNER' } });
+  await audit(services, 'member_role_changed', info, heir.userId, tx, roleChange(heir, 'OWNER'));
+}
+
 /** Call before a user is deleted. */
 export async function requireOtherOwners(tx: Transaction, userId: string): Promise<void> {
   await lock(tx, 'tenants');
   for (const member of await tx.membership.findMany({ where: { userId } }))
-    await requireAnotherOwner(tx, member);
+    await requireAnotherOwner(tx, member, 'An admin can first remove the user from all tenants.');
 }

@@ -21,6 +21,11 @@ export const findFactor = (
 
 const noFactor = () => new Refusal('not_found', 'This account has no second factor.');
 
+const replacedBy = (codes: string[]) => ({
+  deleteMany: {},
+  createMany: { data: codes.map((code) => ({ hash: hashRecoveryCode(code) })) },
+});
+
 /** Nothing changes for the login until a code confirms that the app has the secret. */
 export async function beginFactor(services: Services, user: User) {
   const totp = new TOTP({
@@ -67,15 +72,34 @@ export async function confirmFactor(
     (tx) => lockUnchanged(tx, user),
     async (tx, endSessions) => {
       await endSessions({ userId: user.id, id: { not: sessionId } });
-      const recoveryCodes = {
-        deleteMany: {},
-        createMany: { data: codes.map((each) => ({ hash: hashRecoveryCode(each) })) },
-      };
       await tx.totpFactor.update({
         where: { userId: user.id },
-        data: { confirmed: true, recoveryCodes },
+        data: { confirmed: true, recoveryCodes: replacedBy(codes) },
       });
       await audit(services, 'mfa_enabled', info, user.id, tx);
+    },
+  );
+  return codes;
+}
+
+/** Returns the new codes, this once. The old ones stop working. */
+export async function replaceRecoveryCodes(
+  services: Services,
+  user: User,
+  code: string,
+  info: RequestInfo,
+): Promise<string[]> {
+  const factor = await findFactor(services.db, user.id);
+  if (!factor) throw noFactor();
+  const codes = newRecoveryCodes();
+  await withCode(
+    services,
+    { factor, code, info },
+    (tx) => lockUnchanged(tx, user),
+    async (tx) => {
+      const data = { recoveryCodes: replacedBy(codes) };
+      await tx.totpFactor.update({ where: { userId: user.id }, data });
+      await audit(services, 'recovery_codes_replaced', info, user.id, tx);
     },
   );
   return codes;

@@ -4,7 +4,7 @@ import { CONFIRM_REASONS, confirmIdentity } from '../../core/auth/confirm-identi
 import { requireAllowedOrigin } from '../../core/auth/cookie.js';
 import { ACCOUNT_REASONS, loginAnswer, UseCookie } from '../../core/auth/login-schemas.js';
 import { sendLogin } from '../../core/auth/login.js';
-import { Confirmation } from '../../core/auth/password-rules.js';
+import { Confirmation, EXAMPLE_PASSWORD } from '../../core/auth/password-rules.js';
 import { storedUser } from '../../core/auth/stored-user.js';
 import { limitFailures } from '../../core/http/rate-limit.js';
 import { requestInfoOf } from '../../core/http/request-info.js';
@@ -18,6 +18,7 @@ import {
   findFactor,
   removeFactorAsAdmin,
   removeOwnFactor,
+  replaceRecoveryCodes,
 } from './factor.js';
 import { findPausedLogin, finishLogin } from './second-step.js';
 
@@ -85,6 +86,27 @@ export function totpRoutes(services: Services): Route[] {
           requestInfoOf(req),
         ),
       }),
+    ),
+
+    post(
+      '/auth/mfa/recovery-codes',
+      {
+        summary: 'Make new recovery codes',
+        description:
+          'They replace the old ones. Without a second factor the answer is `not_found`, and with a code that is not from your app `invalid_mfa_code`.',
+        access,
+        limit,
+        body: Confirmation.extend({ code: Code }).meta({
+          example: { password: EXAMPLE_PASSWORD, code: '123456' },
+        }),
+        returns: z.object({ recoveryCodes: z.array(z.string()) }),
+        refuses: [...CONFIRM_REASONS, 'invalid_mfa_code', 'not_found', 'conflict'],
+      },
+      async ({ user, body, req }) => {
+        await confirmIdentity(services, req, user, body.password);
+        const info = requestInfoOf(req);
+        return { recoveryCodes: await replaceRecoveryCodes(services, user, body.code, info) };
+      },
     ),
 
     del(

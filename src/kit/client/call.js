@@ -1,3 +1,5 @@
+const UNREACHABLE = 'The server cannot be reached. Try again.';
+
 /**
  * Sends JSON and gives the JSON of the answer. A refusal is thrown as an Error with the fields of
  * its body, such as `reason`.
@@ -13,12 +15,28 @@ export async function callJson(send, method, url, body, headers) {
     credentials: 'include',
     headers: { 'Content-Type': 'application/json', ...headers },
     body: JSON.stringify(body),
-  }).catch((cause) => {
-    if (!(cause instanceof TypeError)) throw cause;
-    throw new Error('The server cannot be reached. Try again.', { cause });
-  });
-  const answer = await response.json().catch(() => undefined);
+  }).catch(explainOutage);
+  // The connection may also drop in the middle of the answer.
+  const answer = parse(await response.text().catch(explainOutage));
   if (response.ok) return answer;
-  const error = new Error(answer?.detail ?? 'Something went wrong. Try again.');
+  // With these, a proxy says that the server behind it is away.
+  const isAway = [502, 503, 504].includes(response.status);
+  const error = new Error(
+    answer?.detail ?? (isAway ? UNREACHABLE : 'Something went wrong. Try again.'),
+  );
   throw Object.assign(error, answer, { status: response.status });
+}
+
+/** @type {(cause: unknown) => never} */
+function explainOutage(cause) {
+  throw cause instanceof TypeError ? new Error(UNREACHABLE, { cause }) : cause;
+}
+
+/** @param {string} text */
+function parse(text) {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
 }

@@ -163,11 +163,14 @@ test('an admin pages and searches, gives several roles, disables a user and read
   await page.getByRole('link', { name: 'Admin' }).click();
 
   await admin.press(`Disable: ${root.email}`);
+  await admin.see('This is your own account');
+  await admin.answer('Disable');
   await page.getByRole('alert').getByText(/last/).waitFor();
+  await admin.answer('Cancel');
   await admin.press('Next', page.locator('#users'));
   await admin.see(`${MARKUP} · ${bob.id}`);
   await admin.press('Previous');
-  await admin.submit('Search', { 'E-mail or username': '*onerror' });
+  await admin.submit('Search', { 'E-mail, username, name or id': '*onerror' });
 
   await admin.press(`Change roles: ${username}`);
   await page.getByRole('checkbox', { name: 'USER' }).uncheck();
@@ -179,6 +182,7 @@ test('an admin pages and searches, gives several roles, disables a user and read
   await admin.answer('Save');
   await admin.see('is saved');
   await admin.press(`Disable: ${username}`);
+  await admin.answer('Disable');
   await admin.see('is disabled');
   expect(await app.db.user.findUnique({ where: { id: bob.id } })).toMatchObject({
     role: 'ADMIN',
@@ -215,6 +219,6 @@ test('with no other feature, the pages offer nothing of one and ask for nothing 
     'Delete the account',
   ]);
   expect([...called].filter((path) => !path.startsWith('/ui/')).sort()).toEqual(
-    ['login', 'password', 'profile', 'refresh', 'sessions'].map((name) => `/auth/${name}`),
+    ['email', 'login', 'password', 'profile', 'refresh', 'sessions'].map((name) => `/auth/${name}`),
   );
 });

@@ -9,7 +9,7 @@ import { drawSessions } from './sections/sessions.js';
 addCard({ id: 'deletion', title: 'Delete the account', draw: drawDeletion });
 
 await openPage(() => {
-  const redrawSessions = showSection('sessions', drawSessions);
   showSection('profile', drawProfile);
-  showSection('password', (button) => drawPassword(button, redrawSessions));
+  showSection('password', drawPassword);
+  showSection('sessions', drawSessions);
 });

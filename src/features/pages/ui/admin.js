@@ -5,5 +5,6 @@ import { showUsers } from './sections/users.js';
 await openPage((user) => {
   // A courtesy: it is the server that refuses everyone else.
   if (user.role !== 'ADMIN') throw new Error('This page is for admins.');
-  showUsers(showAudit());
+  showUsers();
+  showAudit();
 });

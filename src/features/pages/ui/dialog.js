@@ -4,7 +4,10 @@ import { onSubmit } from './form.js';
 
 export class Cancelled extends Error {}
 
-/** Shows a form over the page until `work` succeeds with its fields. Closing it throws `Cancelled`. */
+/**
+ * Shows a form over the page until `work` succeeds with its fields. Closing it throws `Cancelled`.
+ * It cannot be closed while `work` runs, since a request that is sent cannot be taken back.
+ */
 export function ask({ title, text, content = [], action, isGrave, canCancel = true }, work) {
   const cancel = el('button', { type: 'button', className: 'plain' }, 'Cancel');
   const submit = el('button', { className: isGrave ? 'grave' : '' }, action);
@@ -21,11 +24,22 @@ export function ask({ title, text, content = [], action, isGrave, canCancel = tr
   document.body.append(dialog);
   dialog.showModal();
 
+  const mayClose = () => canCancel && !cancel.disabled;
   return new Promise((resolve, reject) => {
     cancel.onclick = () => dialog.close();
-    dialog.onclose = () => (canCancel ? reject(new Cancelled()) : resolve());
-    onSubmit(form, async (fields) => resolve(await work?.(fields)));
+    dialog.oncancel = (event) => mayClose() || event.preventDefault();
+    // A browser closes a dialog at the second Escape, whatever the page says.
+    dialog.onclose = () => (mayClose() ? reject(new Cancelled()) : dialog.showModal());
+    onSubmit(form, async (fields) => {
+      cancel.disabled = true;
+      try {
+        resolve(await work?.(fields));
+      } finally {
+        cancel.disabled = false;
+      }
+    });
   }).finally(() => {
+    dialog.onclose = null;
     dialog.close();
     dialog.remove();
   });

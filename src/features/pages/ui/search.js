@@ -3,28 +3,34 @@ import { el } from './dom.js';
 import { onSubmit } from './form.js';
 import { showSection } from './section.js';
 
-/** A card with a search form and one page of a list, whose items `draw(items, button)` shows. */
-export function showSearch(id, path, draw) {
+/**
+ * A card with a search form and one page of a list, whose items `draw(items, button)` shows.
+ * `toQuery(fields)` turns the form into the list's query, and `drawTop(button)` adds a first row.
+ */
+export function showSearch(id, path, { draw, toQuery, drawTop }) {
   const form = document.querySelector(`#${id} form`);
   let filters = {};
   // The cursors that led to this page. The last is its own.
   let trail = [];
 
   const redraw = showSection(id, async (button) => {
-    const query = new URLSearchParams({ ...filters, ...trail.at(-1) });
+    const shown = trail;
+    const query = new URLSearchParams({ ...filters, ...shown.at(-1) });
     const { items, nextCursor: cursor } = await api('GET', `${path}?${query}`);
-    const previous = trail.length > 0 && button('Previous', () => void trail.pop());
-    const next = cursor && button('Next', () => void trail.push({ cursor }));
+    const previous =
+      shown.length > 0 && button('Previous', () => void (trail = shown.slice(0, -1)));
+    const next = cursor && button('Next', () => void (trail = [...shown, { cursor }]));
+    const nothing = cursor ? 'Nothing on this page. Try the next.' : 'Nothing was found.';
     return [
-      ...(items.length > 0 ? await draw(items, button) : [el('p', {}, 'Nothing was found.')]),
+      drawTop?.(button),
+      ...(items.length > 0 ? await draw(items, button) : [el('p', {}, nothing)]),
       (previous || next) && el('div', { className: 'buttons' }, previous, next),
     ];
   });
 
   onSubmit(form, (fields) => {
-    filters = fields;
+    filters = toQuery(fields);
     trail = [];
     return redraw();
   });
-  return redraw;
 }

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { PASSWORD } from '../../../../test/support/app.js';
 import { openPages } from '../../../../test/support/pages.js';
 import { codeOf, enableTotp } from './support.js';
@@ -81,4 +82,31 @@ test('a login that began elsewhere, as at a provider, takes its second step from
   expect(await ada.page.evaluate('location.hash')).toBe('');
   await ada.submit('Verify', { Code: next() });
   await ada.see(user.email);
+});
+
+test('new recovery codes outlast Escape and Enter, and can be copied and downloaded', async () => {
+  const ada = await openPages();
+  const { context, page } = ada;
+  await context.grantPermissions(['clipboard-read', 'clipboard-write']);
+  await ada.logIn(await ada.app.signUp());
+  const { recoveryCodes: old } = await turnOn(ada);
+  // Turning it on has ended the other session, and that card knows.
+  expect(await page.getByRole('button', { name: /^End:/ }).count()).toBe(0);
+
+  await ada.press('Make new ones: recovery codes');
+  await page.getByRole('dialog').waitFor();
+  await ada.expectAccessible();
+  await ada.confirm('Make new ones', { Code: old[0] });
+  await ada.see('Save your recovery codes');
+  for (const key of ['Enter', 'Escape', 'Escape', 'Escape']) await page.keyboard.press(key);
+  await ada.see('The codes are copied');
+  const codes = await page.getByRole('listitem').allInnerTexts();
+  expect(codes.filter((code) => !old.includes(code))).toHaveLength(10);
+
+  const text = `${codes.join('\n')}\n`;
+  expect(await page.evaluate('navigator.clipboard.readText()')).toBe(text);
+  const [download] = await Promise.all([page.waitForEvent('download'), ada.press('Download')]);
+  expect(readFileSync(await download.path(), 'utf8')).toBe(text);
+  await ada.answer('I have saved them');
+  await ada.see('Your old recovery codes no longer work');
 });

@@ -1,4 +1,5 @@
 import { codeField } from './code-field.js';
+import { showRecoveryCodes } from './recovery-codes.js';
 import { addCard, api, ask, askWithProof, el, row } from './toolkit.js';
 
 async function turnOn() {
@@ -19,14 +20,22 @@ async function turnOn() {
     },
     (fields) => api('POST', 'auth/mfa/totp/confirm', fields),
   );
-  await ask({
-    title: 'Save your recovery codes',
-    text: 'Each logs you in once if you lose the app. They are shown only now.',
-    content: [el('ul', {}, ...recoveryCodes.map((code) => el('li', {}, code)))],
-    action: 'I have saved them',
-    canCancel: false,
-  });
+  await showRecoveryCodes(recoveryCodes);
   return 'The second factor is on.';
+}
+
+async function replaceCodes() {
+  const { recoveryCodes } = await askWithProof(
+    {
+      title: 'Make new recovery codes',
+      text: 'The old ones stop working. Use a code from your app, or a recovery code.',
+      content: [codeField()],
+      action: 'Make new ones',
+    },
+    (fields) => api('POST', 'auth/mfa/recovery-codes', fields),
+  );
+  await showRecoveryCodes(recoveryCodes);
+  return 'Your old recovery codes no longer work.';
 }
 
 async function turnOff() {
@@ -45,14 +54,16 @@ async function turnOff() {
 
 async function drawTotp(button) {
   const { totp, recoveryCodesLeft } = await api('GET', 'auth/mfa');
+  if (!totp) {
+    return [row('Authenticator app', 'Asks for a code at each login', button('Turn on', turnOn))];
+  }
   return [
-    totp
-      ? row(
-          'Authenticator app',
-          `Recovery codes left: ${recoveryCodesLeft}`,
-          button('Turn off', turnOff),
-        )
-      : row('Authenticator app', 'Asks for a code at each login', button('Turn on', turnOn)),
+    row('Authenticator app', 'Asks for a code at each login', button('Turn off', turnOff)),
+    row(
+      `Recovery codes left: ${recoveryCodesLeft}`,
+      'Each logs you in once without the app',
+      button('Make new ones', replaceCodes, { about: 'recovery codes' }),
+    ),
   ];
 }
 

@@ -1,26 +1,40 @@
-import { api } from '../client.js';
-import { el, nameOf, when } from '../dom.js';
+import { el, when } from '../dom.js';
 import { showSearch } from '../search.js';
 
-const HEADINGS = ['Time', 'Event', 'By', 'About', 'Address'];
+const HEADINGS = ['Time', 'Event', 'By', 'About', 'Detail', 'Address'];
+const seenEvents = new Set();
 
-/** Events outlive their users, and some are about clients. Those keep their id. */
-async function namesIn(events) {
-  const ids = new Set(events.flatMap(({ actorId, subjectId }) => [actorId, subjectId]));
-  const lookUp = (id) =>
-    api('GET', `admin/users/${encodeURIComponent(id)}`)
-      .then(nameOf)
-      .catch(() => id);
-  return new Map(
-    await Promise.all([...ids].filter(Boolean).map(async (id) => [id, await lookUp(id)])),
+/** A value in the table, which filters the log by itself when it is pressed. */
+function filterBy(name, value, label) {
+  function onclick() {
+    const form = document.querySelector('#audit-search');
+    form.elements[name].value = value;
+    form.elements[name].focus();
+    form.requestSubmit();
+  }
+  return (
+    value && el('button', { className: 'link', title: 'Show only these', onclick }, label ?? value)
   );
 }
 
-async function drawTable(events) {
-  const names = await namesIn(events);
+function suggestEvents(entries) {
+  for (const { event } of entries) seenEvents.add(event);
+  const options = [...seenEvents].sort().map((value) => el('option', { value }));
+  document.querySelector('#events').replaceChildren(...options);
+}
+
+function drawTable(entries) {
+  suggestEvents(entries);
   const line = (tag, cells) => el('tr', {}, ...cells.map((cell) => el(tag, {}, cell)));
-  const lines = events.map(({ at, event, actorId, subjectId, ip }) =>
-    line('td', [when(at), event, names.get(actorId), names.get(subjectId), ip]),
+  const lines = entries.map((entry) =>
+    line('td', [
+      when(entry.at),
+      filterBy('event', entry.event),
+      filterBy('user', entry.actorId, entry.actorName),
+      filterBy('user', entry.subjectId, entry.subjectName),
+      entry.detail,
+      entry.ip,
+    ]),
   );
   const table = el('table', {}, el('thead', {}, line('th', HEADINGS)), el('tbody', {}, ...lines));
   // On a phone it scrolls sideways, which a keyboard can do only with the focus on it.
@@ -29,4 +43,11 @@ async function drawTable(events) {
   ];
 }
 
-export const showAudit = () => showSearch('audit', 'admin/audit', drawTable);
+/** The days are those of the admin's time zone, like the times in the table. */
+function toQuery({ firstDay, lastDay, ...query }) {
+  if (firstDay) query.since = new Date(`${firstDay}T00:00`).toISOString();
+  if (lastDay) query.before = new Date(`${lastDay}T24:00`).toISOString();
+  return query;
+}
+
+export const showAudit = () => showSearch('audit', 'admin/audit', { draw: drawTable, toQuery });

@@ -12,7 +12,9 @@ async function deleteAccount() {
     },
     (fields) => api('DELETE', 'auth/profile', fields),
   );
-  await logOut();
+  // The account is gone, even if the connection drops before this.
+  await logOut().catch(() => {});
+  return 'Your account is deleted.';
 }
 
 export const drawDeletion = (button) => [

@@ -2,8 +2,10 @@ import { api } from '../client.js';
 import { askWithProof } from '../dialog.js';
 import { field, row } from '../dom.js';
 
-export async function drawPassword(button, redrawSessions) {
+export async function drawPassword(button) {
   async function change() {
+    const { pending } = await api('GET', 'auth/email');
+    const text = pending && `This cancels the change of your e-mail to ${pending}.`;
     const content = [
       field('New password', {
         name: 'newPassword',
@@ -12,11 +14,12 @@ export async function drawPassword(button, redrawSessions) {
       }),
     ];
     await askWithProof(
-      { title: 'Choose a new password', name: 'currentPassword', content, action: 'Save' },
+      { title: 'Choose a new password', text, name: 'currentPassword', content, action: 'Save' },
       (fields) => api('POST', 'auth/password', fields),
     );
-    await redrawSessions();
-    return 'Your password is saved.';
+    return pending
+      ? `Your password is saved. The link that went to ${pending} no longer works: change your e-mail again.`
+      : 'Your password is saved.';
   }
 
   const { isSet } = await api('GET', 'auth/password');

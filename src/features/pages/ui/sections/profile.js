@@ -9,8 +9,15 @@ async function edit(user) {
     field(label, { name, autocomplete: name, value: user[name] ?? '', required: false });
   const { inputs, read } = fieldInputs(ownFields, user);
   const content = [input('Name', 'name'), input('Username', 'username'), ...inputs];
+  // Only what was changed here is sent. Another tab may have changed the rest meanwhile.
+  const ifChanged = (value, shown) => (value === shown ? undefined : value);
   const save = ({ name = null, username = null, password }) =>
-    api('PATCH', 'auth/profile', { name, username, password, ...read() });
+    api('PATCH', 'auth/profile', {
+      name: ifChanged(name, user.name),
+      username: ifChanged(username, user.username),
+      password,
+      ...read(),
+    });
 
   // The server may want proof before it changes the only name that the user can log in with.
   let unsaved;
@@ -44,7 +51,10 @@ async function resend(email) {
 }
 
 export async function drawProfile(button) {
-  const user = await api('GET', 'auth/profile');
+  const [user, { pending }] = await Promise.all([
+    api('GET', 'auth/profile'),
+    api('GET', 'auth/email'),
+  ]);
   const { name, username, email, emailVerified } = user;
   return [
     row(
@@ -59,5 +69,10 @@ export async function drawProfile(button) {
       email && !emailVerified && button('Resend the link', () => resend(email)),
       button('Change', changeEmail, { about: 'e-mail' }),
     ),
+    pending &&
+      row(
+        [pending, badge('Pending')],
+        'Becomes your e-mail when you follow the link that we sent there',
+      ),
   ];
 }

@@ -1,30 +1,20 @@
 import { api, listAll, logOut } from '../client.js';
+import { deviceOf } from '../device.js';
 import { badge, el, row, when } from '../dom.js';
 
-// The first match wins: Edge also calls itself Chrome, and Chrome calls itself Safari.
-const BROWSERS = { Edg: 'Edge', Firefox: 'Firefox', Chrome: 'Chrome', Safari: 'Safari' };
-const SYSTEMS = {
-  Android: 'Android',
-  iPhone: 'iOS',
-  Windows: 'Windows',
-  Mac: 'macOS',
-  Linux: 'Linux',
-};
-
-function deviceOf({ userAgent }) {
-  const find = (names) => Object.entries(names).find(([sign]) => userAgent?.includes(sign))?.[1];
-  const [browser, system] = [find(BROWSERS), find(SYSTEMS)];
-  return browser && system ? `${browser} on ${system}` : (userAgent ?? 'Unknown device');
-}
-
 async function end({ id }) {
-  await api('DELETE', `auth/sessions/${id}`);
+  await api('DELETE', `auth/sessions/${id}`).catch((error) => {
+    // It may have ended by itself since the card was drawn.
+    if (error.reason !== 'not_found') throw error;
+  });
   return 'The session is ended.';
 }
 
 async function endAll() {
   await api('POST', 'auth/logout-all');
-  await logOut();
+  // The sessions are ended, even if the connection drops before this.
+  await logOut().catch(() => {});
+  return 'You are logged out everywhere.';
 }
 
 export async function drawSessions(button) {

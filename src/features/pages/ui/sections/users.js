@@ -1,6 +1,6 @@
-import { api } from '../client.js';
+import { api, currentUser } from '../client.js';
 import { ask } from '../dialog.js';
-import { badge, checkbox, el, nameOf, row } from '../dom.js';
+import { badge, checkbox, el, field, nameOf, row } from '../dom.js';
 import { facts } from '../facts.js';
 import { showSearch } from '../search.js';
 import { allFields, fieldInputs } from '../user-fields.js';
@@ -10,24 +10,62 @@ const addedActions = [];
 /** Adds a button to each user's row. `work(user)` returns the sentence to show afterwards. */
 export const addUserAction = (label, work) => void addedActions.push({ label, work });
 
-async function changeRoles(user) {
+/** A checkbox for each role. `read()` gives those that are ticked. */
+function roleInputs(held) {
   const boxes = facts.roles.map((role) =>
-    checkbox(role, { name: 'roles', value: role, checked: user.roles.includes(role) }),
+    checkbox(role, { name: 'roles', value: role, checked: held.includes(role) }),
   );
-  function save() {
+  function read() {
     const ticked = facts.roles.filter((_role, index) => boxes[index].control.checked);
     // The roles that stay keep their order, since the first of them is the user's `role`.
-    const roles = new Set([...user.roles.filter((role) => ticked.includes(role)), ...ticked]);
-    return api('PATCH', `admin/users/${user.id}`, { roles: [...roles] });
+    return [...new Set([...held.filter((role) => ticked.includes(role)), ...ticked])];
   }
+  return { input: el('fieldset', { className: 'stack', ariaLabel: 'Roles' }, ...boxes), read };
+}
+
+/** What a dialog says, with a warning in front if the admin is about to do it to themself. */
+const warn = async (user, text) =>
+  user.id === (await currentUser())?.id ? `This is your own account. ${text}` : text;
+
+async function addUser() {
+  const roles = roleInputs(['USER']);
+  const { inputs, read } = fieldInputs(allFields);
+  const optional = (label, name) => field(label, { name, required: false, autocomplete: 'off' });
+  const content = [
+    optional('E-mail', 'email'),
+    optional('Username', 'username'),
+    optional('Name (optional)', 'name'),
+    field('Password', { name: 'password', type: 'password', autocomplete: 'new-password' }),
+    roles.input,
+    ...inputs,
+  ];
+  const user = await ask(
+    { title: 'Add a user', text: 'Give an e-mail, a username or both.', content, action: 'Add' },
+    ({ email, username, name, password }) =>
+      api('POST', 'admin/users', {
+        email,
+        username,
+        name,
+        password,
+        roles: roles.read(),
+        ...read(),
+      }),
+  );
+  return `${nameOf(user)} is added.`;
+}
+
+async function changeRoles({ id }) {
+  // The list may be old, and a save must not put back a role that was taken away since.
+  const user = await api('GET', `admin/users/${id}`);
+  const { input, read } = roleInputs(user.roles);
   await ask(
     {
       title: `Change the roles of ${nameOf(user)}`,
-      text: 'This ends their sessions.',
-      content: [el('fieldset', { className: 'stack', ariaLabel: 'Roles' }, ...boxes)],
+      text: await warn(user, 'A change ends all sessions of the account.'),
+      content: [input],
       action: 'Save',
     },
-    save,
+    () => api('PATCH', `admin/users/${id}`, { roles: read() }),
   );
   return `The change to the roles of ${nameOf(user)} is saved.`;
 }
@@ -40,28 +78,55 @@ async function editFields(user) {
   return `${nameOf(user)} is saved.`;
 }
 
-async function toggleDisabled(user) {
-  await api('PATCH', `admin/users/${user.id}`, { disabled: !user.disabled });
-  return `${nameOf(user)} is ${user.disabled ? 'enabled' : 'disabled'}.`;
+async function disable(user) {
+  await ask(
+    {
+      title: `Disable ${nameOf(user)}`,
+      text: await warn(user, 'The account is logged out, and locked until an admin enables it.'),
+      action: 'Disable',
+      isGrave: true,
+    },
+    () => api('PATCH', `admin/users/${user.id}`, { disabled: true }),
+  );
+  return `${nameOf(user)} is disabled.`;
 }
 
-export function showUsers(redrawAudit) {
-  function rowOf(user, button) {
-    async function run(change) {
-      const sentence = await change(user);
-      await redrawAudit();
-      return sentence;
-    }
-    const action = (label, change) => button(label, () => run(change), { about: nameOf(user) });
-    return row(
-      [nameOf(user), ...user.roles.map(badge), user.disabled && badge('Disabled')],
-      [user.name, user.id].filter(Boolean).join(' · '),
-      allFields.length > 0 && action('Edit', editFields),
-      action('Change roles', changeRoles),
-      action(user.disabled ? 'Enable' : 'Disable', toggleDisabled),
-      ...addedActions.map(({ label, work }) => action(label, work)),
-    );
-  }
-
-  showSearch('users', 'admin/users', (users, button) => users.map((user) => rowOf(user, button)));
+async function enable(user) {
+  await api('PATCH', `admin/users/${user.id}`, { disabled: false });
+  return `${nameOf(user)} is enabled.`;
 }
+
+async function deleteUser(user) {
+  await ask(
+    {
+      title: `Delete ${nameOf(user)}`,
+      text: await warn(user, 'This cannot be undone.'),
+      action: 'Delete',
+      isGrave: true,
+    },
+    () => api('DELETE', `admin/users/${user.id}`),
+  );
+  return `${nameOf(user)} is deleted.`;
+}
+
+function rowOf(user, button) {
+  const action = (label, work, className) =>
+    button(label, () => work(user), { about: nameOf(user), className });
+  return row(
+    [nameOf(user), ...user.roles.map(badge), user.disabled && badge('Disabled')],
+    [user.name, user.id].filter(Boolean).join(' · '),
+    allFields.length > 0 && action('Edit', editFields),
+    action('Change roles', changeRoles),
+    user.disabled ? action('Enable', enable) : action('Disable', disable),
+    ...addedActions.map(({ label, work }) => action(label, work)),
+    action('Delete', deleteUser, 'plain grave'),
+  );
+}
+
+export const showUsers = () =>
+  showSearch('users', 'admin/users', {
+    drawTop: (button) => el('div', { className: 'buttons' }, button('Add a user', addUser)),
+    draw: (users, button) => users.map((user) => rowOf(user, button)),
+    // Only `q` finds a part in the middle, which is slower.
+    toQuery: (fields) => (fields.search?.startsWith('*') ? { q: fields.search } : fields),
+  });

@@ -1,0 +1,76 @@
+import { PASSWORD } from '../../../../test/support/app.js';
+import { openPages } from '../../../../test/support/pages.js';
+import { eventually } from '../../../../test/support/scratch.js';
+
+const email = 'oz@example.com';
+
+test('an admin adds, finds, promotes and deletes a user, and the log remembers who it was', async () => {
+  const { app, ui, page, ...admin } = await openPages();
+  const root = await app.signUpAdmin();
+  await admin.logIn(root);
+  await page.goto(`${ui}/admin`);
+
+  await admin.press('Add a user');
+  await admin.answer('Add', {
+    'E-mail': root.email,
+    'Name (optional)': 'Öztürk',
+    Password: PASSWORD,
+  });
+  expect(await admin.errorOf('E-mail')).toContain('has an account');
+  await admin.expectAccessible();
+  await admin.answer('Add', { 'E-mail': email });
+  await admin.see(`${email} is added`);
+  const { id } = await app.db.user.findUnique({ where: { email } });
+
+  const rows = page.locator('#users .row');
+  for (const text of ['öztürk', id]) {
+    await admin.submit('Search', { 'E-mail, username, name or id': 'nobody' });
+    await admin.see('Nothing was found');
+    await admin.submit('Search', { 'E-mail, username, name or id': text });
+    await admin.see(`Öztürk · ${id}`);
+    expect(await rows.count()).toBe(1);
+  }
+
+  await page.getByRole('button', { name: `Disable: ${email}` }).dblclick();
+  await page
+    .getByRole('dialog')
+    .getByRole('button', { name: 'Disable' })
+    .dispatchEvent('click', { detail: 2 });
+  await admin.expectAccessible();
+  await admin.answer('Cancel');
+  expect(await app.db.user.count({ where: { disabled: true } })).toBe(0);
+
+  await admin.press(`Change roles: ${email}`);
+  await page.getByRole('checkbox', { name: 'ADMIN' }).check();
+  await admin.answer('Save');
+  await admin.see('USER → ADMIN, USER');
+  await admin.press(`Delete: ${email}`);
+  await page.getByRole('dialog').waitFor();
+  await admin.expectAccessible();
+  await admin.answer('Delete');
+  await admin.see(`${email} is deleted`);
+
+  const expectEvents = (...events) =>
+    eventually(async () =>
+      expect(await page.locator('tbody td:nth-child(2)').allInnerTexts()).toEqual(events),
+    );
+  await admin.submit('Filter', { User: 'OZ@example.com' });
+  await expectEvents('user_deleted', 'role_changed', 'user_created');
+  expect(await page.locator('tbody td:nth-child(4)').allInnerTexts()).toEqual([
+    email,
+    email,
+    email,
+  ]);
+  await admin.expectAccessible();
+  await admin.press('role_changed');
+  await expectEvents('role_changed');
+
+  const { at } = await app.db.auditEvent.findFirst({ where: { event: 'role_changed' } });
+  const day = at.toLocaleDateString('sv');
+  await admin.submit('Filter', { 'Last day': '2001-01-01' });
+  await expectEvents();
+  await admin.submit('Filter', { 'First day': day, 'Last day': day });
+  await expectEvents('role_changed');
+  await admin.submit('Filter', { 'First day': '2999-01-01', 'Last day': '' });
+  await expectEvents();
+});

@@ -5,7 +5,7 @@ import type { ExtraClaims, ToCaller } from '../index.js';
 export const extraClaims: ExtraClaims = () => ({});
 
 /**
- * Runs once for each request with valid credentials. Add to the caller from its `claims`, load or
+ * Runs for each request with valid credentials. Add to the caller from its `claims`, load or
  * create a user (the services are in `req.app.locals.services`), or throw a `Refusal`.
  */
 export const toCaller: ToCaller = (caller) => caller;

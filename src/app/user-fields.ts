@@ -1,3 +1,4 @@
+// import { z } from 'zod';
 import type { UserFields } from '../index.js';
 
 /** The columns that you have added to User, and who may set each. See docs/users.md. */

@@ -1,6 +1,8 @@
 // Three lists on `services` that are older than hooks, and that programs may still push to.
 // New code declares hooks instead, and has no reason to read on.
+import { randomUUID } from 'node:crypto';
 import type { JsonObject } from '../kit/jwt/decode.js';
+import type { ClientGrant } from './auth/access-token.js';
 import type { Feature } from './feature.js';
 import type { LoginRequest } from './hooks.js';
 import type { Database, Session, Transaction, User } from './platform/database.js';
@@ -31,6 +33,13 @@ declare module './services.js' {
   }
 }
 
+declare module './hooks.js' {
+  interface LoginRequest {
+    /** @deprecated Use `via`. */
+    terms?: ClientGrant;
+  }
+}
+
 async function each<Item, Result>(
   items: Item[],
   work: (item: Item) => Result,
@@ -57,7 +66,8 @@ export const olderLists: Feature = {
       each(attachments, (one) => one.onDelete?.(tx, user.id)),
     signInMethods: ({ userId, tx }, services) =>
       each(services.attachments, async (one) => ({
-        id: one.name,
+        // Never the same twice, so `onReclaim` runs only for an address that was never confirmed.
+        id: randomUUID(),
         isEnoughAlone: Boolean(await one.countWaysIn?.(tx, userId, services)),
         remove: async () => one.onReclaim?.(tx, userId),
       })),

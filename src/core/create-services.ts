@@ -46,7 +46,7 @@ export async function createServices(
   const { clock = systemClock } = options;
   const appName = settings.APP_NAME ?? options.name ?? DEFAULT_APP_NAME;
   const config = { ...settings, APP_NAME: appName };
-  const features = [olderLists, ...featuresOf(options)];
+  const features = featuresOf(options).toSpliced(-1, 0, olderLists);
   const roles = readRoles(options.roles);
   const reasons = declareReasons(features.map((feature) => feature.reasons ?? {}));
   // A kind of mail that is declared wrongly stops the start, and not the first mail.

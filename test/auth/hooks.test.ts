@@ -115,3 +115,17 @@ test('every export and service of 0.1.0 is still there', async () => {
     expect.arrayContaining(services.split(/\s+/)),
   );
 });
+
+test('a pushed attachment keeps the rows of a user whose address was confirmed', async () => {
+  const app = await startApp();
+  let reclaimed = 0;
+  app.services.attachments.push({ name: 'things', onReclaim: async () => reclaimed++ });
+  const { email } = await app.signUp();
+  const mailedToken = async () => (await app.mail())[0].token;
+  await app.post('/auth/email/verify', { token: await mailedToken() }).expect(204);
+  await app.post('/auth/password/forgot', { email });
+  await app
+    .post('/auth/password/reset', { token: await mailedToken(), newPassword: password })
+    .expect(204);
+  expect(reclaimed).toBe(0);
+});

@@ -1,4 +1,6 @@
 import express from 'express';
+import { once } from 'node:events';
+import { get as httpGet } from 'node:http';
 import supertest from 'supertest';
 import { z } from 'zod';
 import {
@@ -141,4 +143,25 @@ test('optional access takes no credentials or good ones, and a prefix closes it'
     await app.get(path).expect(refused(401, 'jwt_missing_bearer_token'));
     await bob.get(path).expect(denied);
   }
+});
+
+test('no spelling of a URL lends a route the permission of a prefix that it is not under', async () => {
+  const routes = () => [guardPrefix('/reports', read), who('/files/*rest', { access: anyToken })];
+  const app = await startApp({}, { features: { keys }, routes });
+  const { port } = new URL(app.url);
+  for (const path of ['/files/a', '/files/a#', '/files/reports/../a']) {
+    const request = httpGet({ host: '127.0.0.1', port, path, headers: { 'X-API-Key': 'good' } });
+    const [answer] = await once(request, 'response');
+    expect([path, answer.resume().statusCode]).toEqual([path, 403]);
+  }
+});
+
+test('a toCaller that returns nothing lets nobody in, and extraClaims cannot bind a token', async () => {
+  const app = await startApp(
+    {},
+    { toCaller: () => {}, extraClaims: () => ({ scope_bound: true }) },
+  );
+  const ada = await app.signUp();
+  expect(ada.claims).not.toHaveProperty('scope_bound');
+  await ada.get('/admin/users').expect(refused(500, 'internal_error'));
 });

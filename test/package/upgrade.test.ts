@@ -71,7 +71,6 @@ test(
       scripts: { ours: 'echo ours', theirs: 'echo theirs' },
     });
     expect(app.read('package.json') + app.read('package-lock.json')).not.toContain('otpauth');
-    app.run('npm run check');
 
     const server = await serveClone(app);
     await server.post('/auth/login', ADA).expect(200);

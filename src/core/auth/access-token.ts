@@ -27,7 +27,7 @@ export interface ClientGrant {
   lifetimes: Lifetimes;
 }
 
-/** It expires when the session says, so that a logout knows how long to keep it on the blacklist. */
+/** Signs a session's token. The session stores its expiry, so a logout knows how long to blacklist it. */
 export async function issueAccessToken(
   services: Services,
   user: User,
@@ -94,6 +94,7 @@ export async function signAccessToken(
   const claims = {
     iss: config.JWT_ISSUER[0],
     aud: config.JWT_AUDIENCE.length > 1 ? config.JWT_AUDIENCE : config.JWT_AUDIENCE[0],
+    // The id holds the time of issue, which tells whether a later "end all sessions" covers the token.
     jti: newTokenId(await timeOfIssue(services, given)),
     ...given,
   };
@@ -115,7 +116,7 @@ export const accessTokenRules = (config: Config) => ({
 });
 
 const RESERVED_CLAIMS = [
-  ...['iss', 'aud', 'sub', 'iat', 'nbf', 'exp', 'jti', 'sid', 'client_id', 'scope'],
+  ...['iss', 'aud', 'sub', 'iat', 'nbf', 'exp', 'jti', 'sid', 'client_id', 'scope', 'scope_bound'],
   ...['role', 'roles', 'permissions', 'preferred_username', 'email_verified'],
 ];
 

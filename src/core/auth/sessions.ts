@@ -51,6 +51,7 @@ export async function startSession(
     refreshTokens: { create: { hash: hashSecret(refreshToken), generation: 0, issuedAt: now } },
   };
 
+  // One transaction stores the session, and ends the oldest if the user has too many.
   const session = await endingSessions(services, async (tx, endSessions) => {
     // Fails if the user was disabled, or the password changed, while it was being checked.
     await lockUnchanged(tx, user, 'invalid_credentials');

@@ -6,6 +6,7 @@ import { signUp } from '../auth/sign-up.js';
 import { innermost, optionalFields, userFieldsOf } from '../auth/user-fields.js';
 import { newUser, normalizeLogin, userView } from '../auth/user-schemas.js';
 import { findUserByLogin, noSuchUser, updateUser } from '../auth/users.js';
+import type { SettingName } from '../config/config.js';
 import { fieldErrors } from '../http/mount.js';
 import { readRoles, type Role } from '../roles.js';
 import type { Services } from '../services.js';
@@ -42,23 +43,29 @@ function readFields(services: Services, assignments: Assignment[]): object {
   return Object.fromEntries(values);
 }
 
+/** The owner's hooks run here too, and must not judge by a setting that is missing or wrong. */
+const settingsOfHooks = ({ options }: Cli) => Object.keys(options.settings ?? {}) as SettingName[];
+
 const create = (cli: Cli, { role: roles, field = [], ...names }: CreateFlags) =>
-  cli.withServices(['BCRYPT_COST', 'PASSWORD_MIN_LENGTH'], async (services) => {
-    const schema = newUser(services.config).safeExtend(optionalFields(services, 'admin'));
-    const { data, error } = schema.safeParse({
-      ...readFields(services, field),
-      ...names,
-      password: await readPassword(),
-    });
-    if (error) throw invalidFields(fieldErrors(error));
-    // Whoever runs this vouches for the address, or REQUIRE_VERIFIED_EMAIL would lock the first admin out.
-    const user = await signUp(
-      services,
-      { ...data, roles, emailVerified: true },
-      { via: 'command' },
-    );
-    printJson(userView(services).parse(user));
-  });
+  cli.withServices(
+    ['BCRYPT_COST', 'PASSWORD_MIN_LENGTH', ...settingsOfHooks(cli)],
+    async (services) => {
+      const schema = newUser(services.config).safeExtend(optionalFields(services, 'admin'));
+      const { data, error } = schema.safeParse({
+        ...readFields(services, field),
+        ...names,
+        password: await readPassword(),
+      });
+      if (error) throw invalidFields(fieldErrors(error));
+      // Whoever runs this vouches for the address, or REQUIRE_VERIFIED_EMAIL would lock the first admin out.
+      const user = await signUp(
+        services,
+        { ...data, roles, emailVerified: true },
+        { via: 'command' },
+      );
+      printJson(userView(services).parse(user));
+    },
+  );
 
 const setRole = (cli: Cli, login: string, roles: Role[]) =>
   cli.withServices(['TOKEN_INVALIDATOR'], async (services) => {

@@ -15,7 +15,7 @@ export interface PrefixRule {
 /** What a list of routes holds. */
 export type Entry = Route | PrefixRule;
 
-/** An entry for a list of routes: every URL under the prefix, whatever answers it, also needs this. */
+/** An entry for a list of routes: every URL under the prefix, declared or plain, also needs this. */
 export function guardPrefix(prefix: string, rule: Rule): PrefixRule {
   if (!/^(\/[\w.~-]+)+$/.test(prefix))
     throw new TypeError('A prefix is a plain path, such as /api/reports');
@@ -62,6 +62,14 @@ function rulesFor(req: Request, prefixes: PrefixRule[]): PrefixRule[] {
 const withRule = (access: Access, { rule }: PrefixRule): Access =>
   typeof access === 'string' || access === anyToken ? rule : allOf(rule, access);
 
+/** A prefix that a URL only may lead under can refuse an API key or an app, but never let one in. */
+function onlyRefusing({ rule, ...prefix }: PrefixRule): PrefixRule {
+  // `entries` leaves out the symbol that marks a grant as given by a permission.
+  const check: Rule['check'] = async (caller, req) =>
+    Object.fromEntries(Object.entries(await rule.check(caller, req)));
+  return { ...prefix, rule: { ...rule, permissions: [], check } };
+}
+
 /**
  * A prefix that the route's pattern starts with becomes part of its access, and so of OpenAPI.
  * The others are held against each request, since a parameter or a wildcard can lead under them.
@@ -70,7 +78,7 @@ function guarded(route: Route, prefixes: PrefixRule[]): Route {
   const always = prefixes.filter(({ prefix }) =>
     `${route.path}/`.toLowerCase().startsWith(`${prefix}/`.toLowerCase()),
   );
-  const others = prefixes.filter((prefix) => !always.includes(prefix));
+  const others = prefixes.filter((prefix) => !always.includes(prefix)).map(onlyRefusing);
   const access = always.reduce(withRule, route.access);
   return { ...route, access, accessFor: (req) => rulesFor(req, others).reduce(withRule, access) };
 }

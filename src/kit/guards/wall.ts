@@ -36,11 +36,18 @@ export const keepCaller = (req: Request): void => void kept.add(req);
 export function createAuthenticate(options: AuthenticateOptions): Authenticate {
   const { authenticators, whenMissing, toCaller } = options;
 
+  async function askOwner(found: Caller, req: Request): Promise<Caller> {
+    const caller = toCaller ? await toCaller(found, req) : found;
+    // With no caller, a route would take the request for a public one, and skip its rule.
+    if (!caller) throw new TypeError('toCaller must return the caller, or throw a Refusal');
+    return caller;
+  }
+
   async function takeScopeBound(found: Caller, req: Request, how?: HowToAuthenticate) {
     if (how?.takesScopeBound) takenWithScopes.add(req);
     if (!takenWithScopes.has(req)) throw outOfScope();
     // Set again, so that a `toCaller` which builds a new object cannot lift the bound by accident.
-    return { ...(toCaller ? await toCaller(found, req) : found), scopeBound: true };
+    return { ...(await askOwner(found, req)), scopeBound: true };
   }
 
   return async (req, how) => {
@@ -50,7 +57,7 @@ export function createAuthenticate(options: AuthenticateOptions): Authenticate {
       if (!caller) continue;
       if (how?.isRecheck) return caller;
       if (isScopeBound(caller)) return (req.caller = await takeScopeBound(caller, req, how));
-      return (req.caller = toCaller ? await toCaller(caller, req) : caller);
+      return (req.caller = toCaller ? await askOwner(caller, req) : caller);
     }
     throw whenMissing();
   };

@@ -120,7 +120,6 @@ test.each([
 });
 
 test.each([
-  ['get', '/metrics', 200],
   ['post', '/auth/logout', 204],
   ['get', '/files/private', 200],
   ['get', '/docs/mine', 200],

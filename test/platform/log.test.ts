@@ -6,7 +6,7 @@ import { afterTest, eventually } from '../support/scratch.js';
 /** Node's arguments to run `script` with a `log` on standard output. */
 function withLog(script) {
   const source = `
-    import { createLog, standardOutput } from './.cache/platform/log.js';
+    import { createLog, standardOutput } from './.cache/core/platform/log.js';
     const log = createLog('info', await standardOutput(true));
     ${script}`;
   return ['--expose-gc', '--input-type=module', '--eval', source];

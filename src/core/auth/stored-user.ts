@@ -80,9 +80,10 @@ export async function requireCallerStillValid(tx: Transaction, info: RequestInfo
     throw new Refusal('jwt_revoked', 'The token was revoked. Log in again.');
 }
 
-/** A token that was signed elsewhere has no stored user, and its `sid` then means nothing here. */
-const hasLoggedOut = async (tx: Transaction, { sub, sessionId }: Caller): Promise<boolean> =>
-  sessionId !== undefined &&
-  (await tx.user.count({
-    where: { id: sub, sessions: { none: { id: sessionId, endedAt: null } } },
-  })) > 0;
+async function hasLoggedOut(tx: Transaction, { sessionId }: Caller): Promise<boolean> {
+  if (sessionId === undefined) return false;
+  const session = await tx.session.findUnique({ where: { id: sessionId } });
+  if (session) return session.endedAt !== null;
+  // An ended session is deleted, but a restore also loses sessions that nobody has ended.
+  return (await tx.invalidation.count({ where: { name: `sid:${sessionId}` } })) > 0;
+}

@@ -1,3 +1,4 @@
+import { allow, guardPrefix } from '../../../index.js';
 import { refused, startApp } from '../../../../test/support/app.js';
 
 const METRICS_TOKEN = 'a token for the scraper';
@@ -22,4 +23,15 @@ test('metrics count requests by pattern, and logins and refusals by reason', asy
   );
   await app.as('another token').get('/metrics').expect(refused(401, 'jws_malformed'));
   await app.as(METRICS_TOKEN).get('/admin').expect(401);
+});
+
+test('under a prefix, /metrics checks the token once', async () => {
+  let checks = 0;
+  const toCaller = (caller) => (checks++, caller);
+  const app = await startApp(
+    {},
+    { toCaller, routes: () => [guardPrefix('/metrics', allow('ADMIN'))] },
+  );
+  await (await app.signUpAdmin()).get('/metrics').expect(200);
+  expect(checks).toBe(1);
 });

@@ -39,6 +39,8 @@ jobs:
     steps:
       - uses: actions/checkout@v5
         with:
+          # One test upgrades a clone of an older release.
+          fetch-depth: 0
           persist-credentials: false
       - uses: actions/setup-node@v5
         with:

@@ -274,12 +274,14 @@ test.each([
 
 test('a name stays text, and links can lead to a front end of your own', async () => {
   app = await startApp({ VERIFY_EMAIL_URL: 'https://app.example.com/welcome?lang=en' });
-  await app.signUp({ email, name: '<b>Ada</b>\r\nBcc: eve@example.com' });
+  await app.signUp({ email, name: '<b>Ada</b>\r\nBcc: eve@example' });
   const [mail] = await app.mail();
-  expect(mail.text).toMatch(/^Hello <b>Ada<\/b> Bcc: eve@example.com,\n/);
+  expect(mail.text).toMatch(/^Hello <b>Ada<\/b> Bcc: eve@example,\n/);
   expect([mail.html.includes('<b>'), mail.headers.has('bcc')]).toEqual([false, false]);
   expect(mail.link).toBe(`https://app.example.com/welcome?lang=en&token=${mail.token}`);
 
-  await app.signUp({ name: 'visit https://evil.test' });
-  expect((await app.mail())[0].text).not.toContain('evil');
+  for (const name of ['visit https://evil.test', 'evil.test', 'evil。test', '192.0.2.1/evil']) {
+    await app.signUp({ name });
+    expect((await app.mail())[0].text).toMatch(/^Hello,\n/);
+  }
 });

@@ -19,6 +19,7 @@ import { checkCanLogIn } from './stored-user.js';
 import { normalizeLogin } from './user-schemas.js';
 import { findUserByLogin } from './users.js';
 
+/** `POST /auth/login`, and the same route again at `LOGIN_PATH` if that is set. */
 export const loginRoutes = (services: Services): Route[] =>
   [...new Set(['/auth/login', services.config.LOGIN_PATH ?? '/auth/login'])].map((path) =>
     post(
@@ -68,7 +69,7 @@ export async function checkStoredPassword(
   return user;
 }
 
-/** Every way in ends here, once it knows who the user is. */
+/** Every login that starts a session ends here, once it knows who the user is. */
 export async function logIn(
   services: Services,
   user: User,

@@ -55,7 +55,8 @@ const oneLine = (text: string): string => text.replace(/[\s\p{C}]+/gu, ' ').trim
 /** Anyone can register another's address with a name of their choice, so a name gets no link in. */
 export function harmlessName(name?: string | null): string {
   const line = oneLine(name ?? '');
-  return /:\/\/|www\.|\w\.\w+\//i.test(line) ? '' : line;
+  // Mail programs make a link of a bare domain too.
+  return /:\/\/|\d\.\d+\/|[\p{L}\p{N}][.。]\p{L}{2}/u.test(line) ? '' : line;
 }
 
 export function inWords(seconds: number): string {

@@ -36,8 +36,8 @@ export function basicAuthenticator(services: Services): Authenticator {
 
   async function isStillGood({ user, until }: Checked, { ip }: Credentials): Promise<boolean> {
     if (clock() >= until) return false;
-    const { id, passwordHash, sessionEpoch, updatedAt, role, disabled } = user;
-    const where = { id, passwordHash, sessionEpoch, updatedAt, role, disabled };
+    const { id, passwordHash, sessionEpoch, updatedAt, role, otherRoles, disabled } = user;
+    const where = { id, passwordHash, sessionEpoch, updatedAt, role, otherRoles, disabled };
     if ((await db.user.count({ where })) === 0) return false;
     // Or the cache would tell a right guess from the wrong ones that are being turned away.
     return services.limitGuesses({ account: id, ip, passwordHash }, async () => true);

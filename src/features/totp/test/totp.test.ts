@@ -200,7 +200,7 @@ test('the secret is stored encrypted and the codes hashed, and they follow a new
     await app.db.totpFactor.findMany({ include: { recoveryCodes: true } }),
   ).toLowerCase();
   for (const clear of [totp.secret, ...totp.recoveryCodes])
-    expect(stored).not.toContain(clear.toLowerCase().replaceAll('-', ''));
+    expect(stored.replaceAll('-', '')).not.toContain(clear.toLowerCase().replaceAll('-', ''));
 
   const ENCRYPTION_KEY = secret();
   await expect(app.restart({ ENCRYPTION_KEY })).rejects.toThrow('No key in ENCRYPTION_KEY opens');

@@ -81,7 +81,8 @@ function refuseNameClash() {
  */
 async function runSteps() {
   const folder = new URL('steps/', import.meta.url);
-  for (const name of existsSync(folder) ? readdirSync(folder).sort() : []) {
+  const names = existsSync(folder) ? readdirSync(folder) : [];
+  for (const name of names.filter((name) => name.endsWith('.js')).sort()) {
     const { default: step } = await import(new URL(name, folder));
     // Also if the step fails, since git would not undo a new file that is not staged.
     const stageAll = () => git(['add', '--all']);

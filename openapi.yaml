@@ -18,7 +18,16 @@ paths:
       summary: Register
       description: Public.
       security: []
-      parameters: []
+      parameters:
+        - in: query
+          name: returnTo
+          schema:
+            description: Is added to the mailed link, if it is at PUBLIC_URL or in CORS_ORIGINS.
+            example: /ui/account
+            type: string
+            minLength: 1
+            maxLength: 2000
+          description: Is added to the mailed link, if it is at PUBLIC_URL or in CORS_ORIGINS.
       requestBody:
         required: true
         content:
@@ -960,7 +969,16 @@ paths:
 
         Public.
       security: []
-      parameters: []
+      parameters:
+        - in: query
+          name: returnTo
+          schema:
+            description: Is added to the mailed link, if it is at PUBLIC_URL or in CORS_ORIGINS.
+            example: /ui/account
+            type: string
+            minLength: 1
+            maxLength: 2000
+          description: Is added to the mailed link, if it is at PUBLIC_URL or in CORS_ORIGINS.
       requestBody:
         required: true
         content:
@@ -1119,7 +1137,16 @@ paths:
       summary: Send the link that confirms an e-mail again
       description: Public.
       security: []
-      parameters: []
+      parameters:
+        - in: query
+          name: returnTo
+          schema:
+            description: Is added to the mailed link, if it is at PUBLIC_URL or in CORS_ORIGINS.
+            example: /ui/account
+            type: string
+            minLength: 1
+            maxLength: 2000
+          description: Is added to the mailed link, if it is at PUBLIC_URL or in CORS_ORIGINS.
       requestBody:
         required: true
         content:
@@ -1140,6 +1167,78 @@ paths:
           description: Done.
         "400":
           description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: "`rate_limited`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /auth/link:
+    post:
+      operationId: postAuthLink
+      tags:
+        - Password and e-mail
+      summary: Look at a mailed link, without using it up
+      description: |-
+        Take the token from a mail. One that is made up, as in the example, used or expired is refused with `invalid_link_token`.
+
+        Public.
+      security: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                token:
+                  type: string
+                  minLength: 1
+                  maxLength: 8192
+                  example: the-token-of-the-link
+              required:
+                - token
+              additionalProperties: false
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  kind:
+                    type: string
+                    description: "`verify`, `change` or `reset`."
+                    example: reset
+                  email:
+                    type: string
+                    example: ada@example.com
+                  removes:
+                    type: array
+                    items:
+                      type: string
+                    description: The ways to sign in that this reset will remove, in words.
+                    example:
+                      - Passkey
+                required:
+                  - kind
+                  - email
+                  - removes
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`, `invalid_link_token`"
           content:
             application/problem+json:
               schema:
@@ -2799,7 +2898,6 @@ paths:
             type: string
             minLength: 1
             maxLength: 8192
-          required: true
       responses:
         "302":
           description: Done.

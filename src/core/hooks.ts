@@ -49,6 +49,8 @@ export interface LoginRequest extends LoginOptions, RequestInfo {
 export interface SignInMethod {
   /** Unique, and the same for as long as the method exists. */
   id: string;
+  /** What the user is told if it is removed, such as "Passkey". Never words that a user chose. */
+  label?: string;
   /** Whether the user can sign in with nothing else. A second factor is not enough. */
   isEnoughAlone: boolean;
   /** Called when the address's owner takes the account over from whoever registered it. */

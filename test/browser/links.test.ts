@@ -7,6 +7,7 @@ test('the mailed link confirms an e-mail on a press, and only once', async () =>
   const isVerified = async () => (await ada.get('/auth/profile')).body.emailVerified;
 
   await page.goto(link);
+  await see(`One press, and ${ada.email} belongs`);
   await expectAccessible();
   expect(await isVerified()).toBe(false);
   await press('Confirm');
@@ -14,8 +15,9 @@ test('the mailed link confirms an e-mail on a press, and only once', async () =>
   expect(await isVerified()).toBe(true);
 
   await page.reload();
-  await press('Confirm');
   await see('This link was used already');
+  expect(await page.getByRole('button').count()).toBe(0);
+  await expectAccessible();
 });
 
 test('the mailed link resets a password, and a weak one is refused beside its field', async () => {

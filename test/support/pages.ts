@@ -6,11 +6,14 @@ import { afterTest } from './scratch.js';
 export const MARKUP = '<img src=x onerror=alert(1)><b>Ada</b>';
 
 /** A browser on an app of its own. The test fails if the browser has any complaint. */
-export async function openPages(starting = startAtPublicUrl()) {
-  const [app, { context, page, complaints }] = await Promise.all([starting, openBrowser()]);
+export async function openPages(starting = startAtPublicUrl(), contextOptions = {}) {
+  const [app, { context, page, complaints }] = await Promise.all([
+    starting,
+    openBrowser(contextOptions),
+  ]);
   afterTest(() => expect(complaints).toEqual([]));
   const ui = `${app.services.config.PUBLIC_URL}/ui`;
-  return { app, context, ui, ...drive(page, ui) };
+  return { app, context, complaints, ui, ...drive(page, ui) };
 }
 
 /** What a person does in one tab. */

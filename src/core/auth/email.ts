@@ -14,8 +14,10 @@ import { audit } from './audit.js';
 import { CONFIRM_REASONS, confirmIdentity } from './confirm-identity.js';
 import { sessionInCookie } from './cookie.js';
 import { tidyEmail } from './email-address.js';
+import { linkLookupRoute } from './link-lookup.js';
 import { LINK_LIMIT, requireLink, spendLink, voidLinks } from './links.js';
 import { Password } from './password-rules.js';
+import { allowedReturn, ReturnQuery } from './return-to.js';
 import { noteUnprovenMethods } from './sign-in-methods.js';
 import { lockUnchanged, storedUser } from './stored-user.js';
 import { Email } from './user-schemas.js';
@@ -65,11 +67,19 @@ export function emailRoutes(services: Services): Route[] {
         summary: 'Send the link that confirms an e-mail again',
         access: 'public',
         limit: MAIL_LIMIT,
+        query: ReturnQuery,
         body: z.strictObject({ email: Email }),
         status: 202,
       },
-      ({ body }) => requestMail(services, { kind: 'verify', to: body.email }),
+      ({ body, query }) =>
+        requestMail(services, {
+          kind: 'verify',
+          to: body.email,
+          about: allowedReturn(services.config, query.returnTo),
+        }),
     ),
+
+    linkLookupRoute(services),
   ];
 }
 

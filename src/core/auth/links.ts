@@ -44,11 +44,18 @@ export async function requireLink(
   return link;
 }
 
-/** Uses the link up, and returns its user, locked for the rest of the transaction. */
-export async function spendLink(tx: Transaction, link: Ticket): Promise<User> {
+/** Locks the user for the rest of the transaction. A link is dead once they have left its address. */
+export async function requireUserOfLink(tx: Transaction, link: Ticket): Promise<User> {
   const user = await lockUser(tx, link.userId ?? '');
   const isBound = link.purpose === 'change' || user?.email === link.subject;
-  if (!user || !isBound || !(await spendTicket(tx, link))) throw invalidLink();
+  if (!user || !isBound) throw invalidLink();
+  return user;
+}
+
+/** Uses the link up, and returns its user, locked for the rest of the transaction. */
+export async function spendLink(tx: Transaction, link: Ticket): Promise<User> {
+  const user = await requireUserOfLink(tx, link);
+  if (!(await spendTicket(tx, link))) throw invalidLink();
   return user;
 }
 

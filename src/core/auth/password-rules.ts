@@ -1,6 +1,7 @@
 import type * as Common from '@zxcvbn-ts/language-common';
 import { createRequire } from 'node:module';
 import { z } from 'zod';
+import { invalidFields } from '../../kit/errors.js';
 import type { Config } from '../config/config.js';
 
 const MAX_PASSWORD_BYTES = 1024;
@@ -49,3 +50,14 @@ export const newPassword = (config: Config) => {
     .refine((typed) => !isSiteName(typed, config), "This is the site's name. Choose another.")
     .meta({ format: 'password', minLength: min, example: EXAMPLE_PASSWORD });
 };
+
+/** Whoever guesses at an account knows its address and username. `path` names the password's field. */
+export function requireNotOwnLogin(
+  password: string,
+  { email, username }: { email?: string | null; username?: string | null },
+  path: string,
+): void {
+  const typed = password.trim().toLowerCase().normalize('NFC');
+  if (![email, email?.split('@')[0], username].includes(typed)) return;
+  throw invalidFields([{ path, message: 'This is your own address or username. Choose another.' }]);
+}

@@ -12,7 +12,8 @@ import { audit } from './audit.js';
 import { CONFIRM_REASONS, confirmIdentity } from './confirm-identity.js';
 import { endingSessions } from './end-sessions.js';
 import { LINK_LIMIT, requireLink, spendLink, voidLinks } from './links.js';
-import { newPassword, Password } from './password-rules.js';
+import { newPassword, Password, requireNotOwnLogin } from './password-rules.js';
+import { allowedReturn, ReturnQuery } from './return-to.js';
 import { mayHavePassword, removeUnprovenMethods } from './sign-in-methods.js';
 import { lockUnchanged, storedUser } from './stored-user.js';
 import { Email } from './user-schemas.js';
@@ -63,10 +64,16 @@ export function passwordRoutes(services: Services): Route[] {
           'The answer is the same, in the same time, whether or not the address has an account.',
         access: 'public',
         limit: MAIL_LIMIT,
+        query: ReturnQuery,
         body: z.strictObject({ email: Email }),
         status: 202,
       },
-      ({ body }) => requestMail(services, { kind: 'reset', to: body.email }),
+      ({ body, query }) =>
+        requestMail(services, {
+          kind: 'reset',
+          to: body.email,
+          about: allowedReturn(services.config, query.returnTo),
+        }),
     ),
 
     post(
@@ -93,6 +100,7 @@ async function changePassword(
   { password, sessionId }: { password: string; sessionId?: string },
   info: RequestInfo,
 ): Promise<void> {
+  requireNotOwnLogin(password, user, 'newPassword');
   const passwordHash = await services.hasher.hash(password, info.hasLeft);
   await endingSessions(services, async (tx, endSessions) => {
     await lockUnchanged(tx, user);
@@ -119,12 +127,12 @@ async function resetPassword(
   const passwordHash = await services.hasher.hash(password, info.hasLeft);
   await endingSessions(services, async (tx, endSessions) => {
     const user = await spendLink(tx, link);
+    requireNotOwnLogin(password, user, 'newPassword');
     const data = { passwordHash, emailVerified: true, updatedAt: services.clock() };
     await tx.user.update({ where: { id: user.id }, data });
     await voidLinks(tx, user);
     await endSessions({ userId: user.id });
-    if (await removeUnprovenMethods(services, tx, user))
-      await audit(services, 'unproven_methods_removed', info, user.id, tx);
+    await removeUnprovenMethods(services, tx, user, info);
     await audit(services, 'password_reset', info, user.id, tx);
   });
 }

@@ -1,7 +1,8 @@
 // What a user signs in with beside a password, such as passkeys. Features list theirs in a hook.
 import { Refusal } from '../../kit/errors.js';
-import { runHooks } from '../hooks.js';
+import { runHooks, type SignInMethod } from '../hooks.js';
 import type { RequestInfo } from '../http/request-info.js';
+import { queueMail } from '../mail/outbox.js';
 import type { Transaction, User } from '../platform/database.js';
 import type { Services } from '../services.js';
 import { audit } from './audit.js';
@@ -54,17 +55,40 @@ export async function noteUnprovenMethods(
   await tx.user.update({ where: { id: userId }, data: { unprovenMethods } });
 }
 
-/** Call with the user as they were before the reset, locked. Returns how many were removed. */
+/** The methods that a reset of the password would remove now. */
+export async function unprovenMethodsOf(
+  services: Services,
+  tx: Transaction,
+  user: User,
+): Promise<SignInMethod[]> {
+  const noted: string[] = JSON.parse(user.unprovenMethods ?? '[]');
+  return (await methodsOf(services, tx, user.id)).filter(
+    (method) => method.remove && (!user.emailVerified || noted.includes(method.id)),
+  );
+}
+
+/** Call with the user as they were before the reset, locked. It tells them by mail what is gone. */
 export async function removeUnprovenMethods(
   services: Services,
   tx: Transaction,
   user: User,
-): Promise<number> {
-  const noted: string[] = JSON.parse(user.unprovenMethods ?? '[]');
-  const unproven = (await methodsOf(services, tx, user.id)).filter(
-    (method) => method.remove && (!user.emailVerified || noted.includes(method.id)),
-  );
+  info: RequestInfo,
+): Promise<void> {
+  const unproven = await unprovenMethodsOf(services, tx, user);
   for (const method of unproven) await method.remove?.();
   await tx.user.update({ where: { id: user.id }, data: { unprovenMethods: null } });
-  return unproven.length;
+  if (unproven.length === 0) return;
+
+  await audit(services, 'unproven_methods_removed', info, user.id, tx);
+  const mail = { kind: 'methods-removed', userId: user.id, about: labelsOf(unproven).join(', ') };
+  if (user.email) await queueMail(services, { ...mail, to: user.email }, tx);
+}
+
+/** Each label once, with a count where there are several: "Passkey (2)". */
+export function labelsOf(methods: SignInMethod[]): string[] {
+  const labels = methods.map(({ label }) => label ?? 'Another way to sign in');
+  return [...new Set(labels)].map((label) => {
+    const count = labels.filter((each) => each === label).length;
+    return count > 1 ? `${label} (${count})` : label;
+  });
 }

@@ -10,6 +10,8 @@ import type { Services } from '../services.js';
 import { audit } from './audit.js';
 import { askBeforeSignUp } from './before-sign-up.js';
 import { tidyEmail } from './email-address.js';
+import { requireNotOwnLogin } from './password-rules.js';
+import { allowedReturn, ReturnQuery } from './return-to.js';
 import { requireCallerStillValid } from './stored-user.js';
 import { fieldDefaults, fieldReasons } from './user-fields.js';
 import { roleColumns } from './user-roles.js';
@@ -23,6 +25,7 @@ export const registerRoute = (services: Services): Route =>
       summary: 'Register',
       access: 'public',
       limit: { burst: 60, perMinute: 2 },
+      query: ReturnQuery,
       body: registration(services),
       status: 201,
       returns: userView(services),
@@ -33,9 +36,10 @@ export const registerRoute = (services: Services): Route =>
         ...fieldReasons(services),
       ],
     },
-    ({ body, req }) => {
+    ({ body, query, req }) => {
       requireOpenRegistration(services.config);
-      return signUp(services, body, { ...requestInfoOf(req), via: 'password' });
+      const returnTo = allowedReturn(services.config, query.returnTo);
+      return signUp(services, body, { ...requestInfoOf(req), via: 'password', returnTo });
     },
   );
 
@@ -49,6 +53,8 @@ export function requireOpenRegistration({ REGISTRATION_ENABLED }: Config): void 
 
 export interface SignUpRequest extends RequestInfo {
   via: Via;
+  /** Where the link that confirms the address leads on to. */
+  returnTo?: string;
   /** Stores further rows in the same transaction, such as the link to an outside account. */
   alsoStore?(tx: Transaction, user: User): Promise<unknown>;
 }
@@ -59,7 +65,7 @@ export async function signUp(
   { password, roles = ['USER'], ...given }: Partial<Omit<NewUser, 'role'>> & { password?: string },
   request: SignUpRequest,
 ): Promise<User> {
-  const { via, hasLeft } = request;
+  const { via, hasLeft, returnTo } = request;
   const email = given.email ? tidyEmail(given.email) : null;
   const asked = {
     username: null,
@@ -69,6 +75,8 @@ export async function signUp(
     ...given,
     email,
   };
+
+  if (password) requireNotOwnLogin(password, asked, 'password');
 
   // The hooks and the hash may be slow, so they come before the transaction.
   if (email) await runHooks(services, 'checkEmail', { email });
@@ -82,7 +90,11 @@ export async function signUp(
       .create({ data: { ...fields, passwordHash, createdAt: now, updatedAt: now } })
       .catch(refuseIfTaken);
     if (user.email && !user.emailVerified)
-      await queueMail(services, { kind: 'verify', to: user.email, userId: user.id }, tx);
+      await queueMail(
+        services,
+        { kind: 'verify', to: user.email, userId: user.id, about: returnTo },
+        tx,
+      );
     await audit(services, 'user_created', request, user.id, tx);
     await request.alsoStore?.(tx, user);
     await runHooks(services, 'afterSignUp', { user: withoutHash(user), via, tx });

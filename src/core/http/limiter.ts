@@ -34,7 +34,15 @@ export function memoryLimiter(clock: Clock): Limiter {
   };
 }
 
+/** Rounded up, so that whoever waits this long is let in. */
+function waitInWords(seconds: number): string {
+  if (seconds < 60) return seconds === 1 ? 'a second' : `${seconds} seconds`;
+  const minutes = Math.ceil(seconds / 60);
+  if (minutes < 120) return minutes === 1 ? 'a minute' : `${minutes} minutes`;
+  return `${Math.ceil(minutes / 60)} hours`;
+}
+
 export const rateLimited = (waitSeconds: number): Refusal =>
-  new Refusal('rate_limited', `Too many attempts. Try again in ${waitSeconds} s.`, {
+  new Refusal('rate_limited', `Too many attempts. Try again in ${waitInWords(waitSeconds)}.`, {
     headers: { 'Retry-After': String(waitSeconds) },
   });

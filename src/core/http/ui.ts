@@ -118,7 +118,13 @@ async function renderPage(page: string, files: Files, services: Services): Promi
 function factsOf(services: Services, files: Files): object {
   const { appName, config, features } = services;
   return Object.assign(
-    { appName, pages: pagesIn(files), header: config.AUTH_HEADER, scheme: config.AUTH_SCHEME },
+    {
+      appName,
+      pages: pagesIn(files),
+      header: config.AUTH_HEADER,
+      scheme: config.AUTH_SCHEME,
+      passwordMinLength: config.PASSWORD_MIN_LENGTH,
+    },
     ...features.map((feature) => feature.pageFacts?.(services)),
   );
 }

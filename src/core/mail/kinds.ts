@@ -36,12 +36,27 @@ const CORE_KINDS: Record<string, Wording> = {
     subject: 'Your e-mail was changed',
     body: 'Your account no longer uses this address. If that was not you, tell us at once.',
   },
+  'methods-removed': {
+    subject: 'Ways to sign in were removed',
+    body: ({ details }) =>
+      `The reset of your password also removed: ${details.removed}. Someone else could have added these before the address was proved to be yours. If they were your own, log in and add them again.`,
+    prepare: ({ about }) => ({ details: { removed: about ?? '' } }),
+  },
 };
 
-/** An address with no account, or with a disabled one, gets no link and so no mail. */
-function linkForUser({ to, user }: Draft, page: string, hours: number): Prepared | undefined {
+/**
+ * An address with no account, or with a disabled one, gets no link and so no mail. These kinds are
+ * queued with the user's `returnTo`, if there is one, as their `about`.
+ */
+function linkForUser(
+  { to, user, about }: Draft,
+  page: string,
+  hours: number,
+): Prepared | undefined {
   if (!user || user.disabled) return undefined;
-  return { ticket: { page, ttlSeconds: hours * 3600, subject: to, userId: user.id } };
+  const url = new URL(page);
+  if (about) url.searchParams.set('returnTo', about);
+  return { ticket: { page: url.href, ttlSeconds: hours * 3600, subject: to, userId: user.id } };
 }
 
 /**

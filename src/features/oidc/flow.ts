@@ -5,8 +5,8 @@ import { authCookie, cookieOf, sessionInCookie } from '../../core/auth/cookie.js
 import { endSessions } from '../../core/auth/end-sessions.js';
 import { findTicket, issueTicket, spendTicket } from '../../core/auth/links.js';
 import { logIn, sendLogin } from '../../core/auth/login.js';
+import { allowedReturn } from '../../core/auth/return-to.js';
 import type { Config } from '../../core/config/config.js';
-import { isNamedOrigin } from '../../core/http/cors.js';
 import { requestInfoOf } from '../../core/http/request-info.js';
 import { hashSecret, newSecret } from '../../core/platform/secrets.js';
 import type { Services } from '../../core/services.js';
@@ -25,14 +25,37 @@ const SignInState = z.object({
   linker: z.object({ id: z.string(), sessionEpoch: z.int() }).optional(),
 });
 
-function safeReturn(config: Config, returnTo = `${config.PUBLIC_URL}/ui/login`): string {
-  const url = URL.parse(returnTo, config.PUBLIC_URL);
-  const isOurs =
-    url && (url.origin === new URL(config.PUBLIC_URL).origin || isNamedOrigin(config, url.origin));
-  if (isOurs && /^https?:$/.test(url.protocol)) return url.href.replace(/#.*/, '');
+const loginPage = (config: Config): string => `${config.PUBLIC_URL}/ui/login`;
+
+function safeReturn(config: Config, returnTo = loginPage(config)): string {
+  const url = allowedReturn(config, returnTo);
+  if (url) return url;
   throw invalidFields([
     { path: 'returnTo', message: 'This must be at PUBLIC_URL, or at an origin in CORS_ORIGINS.' },
   ]);
+}
+
+/** The page's address, with what went wrong or is still needed as its fragment. */
+function withRefusal(page: string, res: Response, refusal: Refusal): string {
+  res.locals.refusal = refusal;
+  const { mfaToken } = refusal.members;
+  const outcome = typeof mfaToken === 'string' ? `mfaToken=${mfaToken}` : `error=${refusal.reason}`;
+  return `${page.replace(/#.*/, '')}#${outcome}`;
+}
+
+/** Redirects to where `step` leads. If that is refused, a browser goes to a page, and a program gets JSON. */
+export async function redirectAfter(
+  config: Config,
+  res: Response,
+  returnTo: string | undefined,
+  step: () => Promise<string>,
+): Promise<void> {
+  const url = await step().catch((error: unknown) => {
+    const wantsPage = res.req.headers.accept?.includes('text/html');
+    if (!wantsPage || !(error instanceof Refusal)) throw error;
+    return withRefusal(allowedReturn(config, returnTo) ?? loginPage(config), res, error);
+  });
+  res.redirect(url);
 }
 
 export function signInFlow(services: Services) {
@@ -104,10 +127,8 @@ export function signInFlow(services: Services) {
     state: string,
   ): Promise<string> {
     const verifier = cookieOf(req, cookie.name) ?? '';
-    let returnTo = req.headers.accept?.includes('text/html') ? safeReturn(config) : undefined;
+    const signIn = await spendState(name, state, verifier);
     try {
-      const signIn = await spendState(name, state, verifier);
-      returnTo = signIn.returnTo;
       res.clearCookie(cookie.name, cookie.options);
       const profile = await requireProvider(name).redeem(req.originalUrl.replace(/^[^?]*/, ''), {
         state,
@@ -122,12 +143,10 @@ export function signInFlow(services: Services) {
         await sendLogin(services, res, await logIn(services, user, request), true);
         if (signIn.replaces) await endSessions(services, { id: signIn.replaces });
       }
-      return returnTo;
+      return signIn.returnTo;
     } catch (error) {
-      if (!returnTo || !(error instanceof Refusal)) throw error;
-      res.locals.refusal = error;
-      const { mfaToken } = error.members;
-      return `${returnTo}#${typeof mfaToken === 'string' ? `mfaToken=${mfaToken}` : `error=${error.reason}`}`;
+      if (!(error instanceof Refusal)) throw error;
+      return withRefusal(signIn.returnTo, res, error);
     }
   }
 

@@ -9,11 +9,13 @@ export const oidc = defineFeature({
   readSettings: (source) => ({ OIDC: readProviders(source) }),
   routes: oidcRoutes,
   ui: new URL('ui', import.meta.url),
+  pageFacts: ({ config }) => ({ providers: config.OIDC.map(({ name }) => name) }),
   hooks: {
     async signInMethods({ userId, tx }, { config }) {
       const identities = await tx.outsideIdentity.findMany({ where: { userId } });
       return identities.map(({ id, provider }) => ({
         id,
+        label: `Login with ${provider}`,
         // A provider that has left the settings lets nobody in.
         isEnoughAlone: config.OIDC.some(({ name }) => name === provider),
         remove: () => tx.outsideIdentity.delete({ where: { id } }),

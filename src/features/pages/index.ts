@@ -1,3 +1,4 @@
+import { allowedReturn } from '../../core/auth/return-to.js';
 import { userFieldsOf } from '../../core/auth/user-fields.js';
 import { defineFeature } from '../../core/index.js';
 import { describeField } from './field-facts.js';
@@ -8,13 +9,19 @@ export const pages = defineFeature({
   title: 'Pages',
   ui: new URL('ui', import.meta.url),
   pageFacts: (services) => ({
+    publicUrl: services.config.PUBLIC_URL,
+    canRegister: services.config.REGISTRATION_ENABLED,
     roles: services.roles.names,
     userFields: userFieldsOf(services).map(describeField),
   }),
-  mountPublic(router) {
+  mountPublic(router, { config }) {
     // Relative, so that it also holds under a path prefix.
     router.get('/ui', (req, res) =>
       res.redirect(req.path.endsWith('/') ? 'account' : 'ui/account'),
+    );
+    // The way from the login to another origin. Only the server knows which ones are trusted.
+    router.get('/ui/continue', (req, res) =>
+      res.redirect(allowedReturn(config, req.query.returnTo) ?? 'account'),
     );
   },
 });

@@ -12,6 +12,7 @@ export const passkeys = defineFeature({
       const stored = await tx.passkey.findMany({ where: { userId } });
       return stored.map(({ id }) => ({
         id,
+        label: 'Passkey',
         isEnoughAlone: true,
         remove: () => tx.passkey.delete({ where: { id } }),
       }));

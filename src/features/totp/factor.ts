@@ -174,6 +174,7 @@ export async function listFactor(
   return factors.map(({ secret }) => ({
     // Of the secret itself, which stays the same when it is sealed with a new key.
     id: `totp:${hashSecret(encryption.open(secret, userId))}`,
+    label: 'Second factor',
     isEnoughAlone: false,
     remove: () => tx.totpFactor.delete({ where: { userId } }),
   }));

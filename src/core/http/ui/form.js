@@ -1,3 +1,5 @@
+import { equipPasswordField } from './password-field.js';
+
 // The fields that a reason is about, where the answer itself names none.
 const FIELDS = {
   email_taken: ['email'],
@@ -12,7 +14,8 @@ function clearErrors(form) {
   for (const note of form.querySelectorAll('.field-error')) note.remove();
   for (const input of form.querySelectorAll('[aria-invalid]')) {
     input.removeAttribute('aria-invalid');
-    input.removeAttribute('aria-describedby');
+    if (input.dataset.hint) input.setAttribute('aria-describedby', input.dataset.hint);
+    else input.removeAttribute('aria-describedby');
   }
   form.querySelector('[role=alert]').textContent = '';
 }
@@ -27,7 +30,9 @@ function showErrors(form, error) {
       continue;
     }
     const id = `${form.id}-${path}-error`;
-    input.closest('label').after(
+    const label = input.closest('label');
+    const next = label.nextElementSibling;
+    (next?.matches('.reveal') ? next : label).after(
       Object.assign(document.createElement('p'), {
         id,
         className: 'field-error',
@@ -40,15 +45,28 @@ function showErrors(form, error) {
   form.querySelector('[aria-invalid]')?.focus();
 }
 
+/** Spaces alone do not fill in an optional field. A password is taken as it is. */
+function filledFields(form) {
+  function isFilled([name, value]) {
+    const { required, type } = form.elements[name];
+    return required || type === 'password' ? value : `${value}`.trim();
+  }
+  return Object.fromEntries([...new FormData(form)].filter(isFilled));
+}
+
 /** Calls `work` with the fields that are filled in, one submission at a time, and shows what it throws. */
 export function onSubmit(form, work) {
+  form.querySelectorAll('input[type=password]').forEach(equipPasswordField);
+  // Until now, a press would have made the browser send the form by itself.
+  for (const button of form.querySelectorAll('[data-needs-script]')) button.disabled = false;
+
   form.addEventListener('submit', async (event) => {
     event.preventDefault();
     if (form.getAttribute('aria-busy') === 'true') return;
     form.setAttribute('aria-busy', 'true');
     clearErrors(form);
     try {
-      await work(Object.fromEntries([...new FormData(form)].filter(([, value]) => value)));
+      await work(filledFields(form));
     } catch (error) {
       showErrors(form, error);
     }

@@ -19,7 +19,7 @@ const SIGN_IN =
  */
 export async function startWithProvider(settings, options) {
   const PORT = `${await freePort()}`;
-  const PUBLIC_URL = `http://localhost:${PORT}`;
+  const PUBLIC_URL = settings?.PUBLIC_URL ?? `http://localhost:${PORT}`;
   const server = await startServer();
   const oidc = new Provider(server.url, {
     clients: [

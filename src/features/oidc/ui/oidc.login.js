@@ -1,15 +1,15 @@
-import { takeProviderFailure } from './provider-outcome.js';
-import { addWayIn, call, el, restartLogin, urlOf } from './toolkit.js';
+import { sentenceFor } from './provider-outcome.js';
+import { withDestination } from './return-to.js';
+import { addWayIn, el, facts, restartLogin, takeFromFragment, urlOf } from './toolkit.js';
 
-const failure = takeProviderFailure();
-if (failure) restartLogin(failure);
+const reason = takeFromFragment('error');
+if (reason) restartLogin(sentenceFor(reason), reason);
 
-function linkTo({ name }) {
+function linkTo(name) {
   // Back to this page, which may have a further step to show.
-  const query = new URLSearchParams({ returnTo: location.href });
+  const query = new URLSearchParams({ returnTo: urlOf(withDestination('ui/login')) });
   const href = urlOf(`auth/oidc/${name}?${query}`);
   return el('a', { className: 'button', href }, `Continue with ${name}`);
 }
 
-const { items } = await call('GET', 'auth/oidc');
-addWayIn(...items.map(linkTo));
+addWayIn(...facts.providers.map(linkTo));

@@ -207,7 +207,7 @@ test('with no other feature, the pages offer nothing of one and ask for nothing 
   const called = new Set();
   context.on('request', (request) => called.add(new URL(request.url()).pathname));
   await page.goto(`${ui}/login`, { waitUntil: 'networkidle' });
-  expect(await page.getByRole('button').allInnerTexts()).toEqual(['Log in']);
+  expect(await page.getByRole('button').allInnerTexts()).toEqual(['Show', 'Log in']);
 
   await ada.logIn(await app.signUp());
   await ada.see('This one');

@@ -11,13 +11,17 @@ export const addWayIn = (...elements) => document.querySelector('#ways-in').appe
 /** Has `handle(error)` take over when a login is refused for this reason. */
 export const onLoginRefused = (reason, handle) => void refusalHandlers.set(reason, handle);
 
+function offerNewLinkFor(reason) {
+  document.querySelector('#resend').hidden = reason !== 'email_not_verified';
+}
+
 /** Posts to a route that answers with a login, and goes on to where the user was heading. */
 export async function enter(path, body) {
   try {
     await logIn(path, body);
     location.replace(destination());
   } catch (error) {
-    document.querySelector('#resend').hidden = error.reason !== 'email_not_verified';
+    offerNewLinkFor(error.reason);
     if (!refusalHandlers.has(error.reason)) throw error;
     await refusalHandlers.get(error.reason)(error);
   }
@@ -31,9 +35,10 @@ export function showLoginStep(form) {
   form.elements[0].focus();
 }
 
-/** Goes back to the ways in, and says why. */
-export function restartLogin(message) {
+/** Goes back to the ways in, and says why. `reason` is that of the refusal, if there was one. */
+export function restartLogin(message, reason) {
   isUnderWay = true;
+  offerNewLinkFor(reason);
   document.querySelector('#first-step').hidden = false;
   document.querySelector('#next-step').replaceChildren();
   const { password } = document.forms;

@@ -1,10 +1,37 @@
-/** Where to go once logged in: the `returnTo` of the address, if that is on this site. */
-export function destination() {
+// The `returnTo` of the address: where the user was heading before they had to log in.
+
+const MAX_LENGTH = 2000;
+
+function askedAddress() {
   const asked = new URLSearchParams(location.search).get('returnTo');
-  // Judged after parsing, as the browser reads `//host` and `/\host` as other sites.
-  const url = asked && URL.canParse(asked, location.href) && new URL(asked, location.href).href;
-  return url && url.startsWith(`${location.origin}/`) ? url : 'account';
+  if (!asked || !URL.canParse(asked, location.href)) return undefined;
+  const url = new URL(asked, location.href);
+  // A server that redirects here never saw the fragment, and the browser leaves it on this page.
+  // The outcome of a login is there too, and is not for the destination.
+  if (!url.hash && !/token=|error=/i.test(location.hash)) url.hash = location.hash;
+  return url.href;
 }
 
-/** Someone who follows this link between logging in and registering still ends up there. */
-export const keepDestination = (link) => void (link.search = location.search);
+/** Where to go once logged in. Whether another origin is trusted, the server decides. */
+export function destination() {
+  // Judged after parsing, as the browser reads `//host` and `/\host` as other sites.
+  const url = askedAddress();
+  if (!url) return 'account';
+  return url.startsWith(`${location.origin}/`) ? url : withDestination('continue');
+}
+
+/** The path of a page, or of a route that mails a link, with the `returnTo` of this page. */
+export function withDestination(path) {
+  const returnTo = askedAddress();
+  // The routes refuse a longer one, and that must not keep anyone from signing in.
+  if (!returnTo || returnTo.length > MAX_LENGTH) return path;
+  return `${path}?${new URLSearchParams({ returnTo })}`;
+}
+
+/** Someone who follows a link to another of the sign-in pages still ends up there. */
+export function keepDestination() {
+  for (const link of document.querySelectorAll('main a[href]')) {
+    const page = link.getAttribute('href');
+    if (/^[\w-]+$/.test(page)) link.href = withDestination(page);
+  }
+}

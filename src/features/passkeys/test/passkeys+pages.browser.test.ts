@@ -39,3 +39,25 @@ test('a user adds a passkey, logs in with it and no username, renames and remove
   await ada.press('Log in with a passkey');
   await ada.page.locator('#passkey').getByRole('alert').waitFor();
 });
+
+test("a password manager's passkey works, although its toJSON is missing or throws", async () => {
+  const ada = await openPages();
+  await plugInAuthenticator(ada);
+  await ada.page.addInitScript(`
+    const create = navigator.credentials.create.bind(navigator.credentials);
+    navigator.credentials.create = async (options) => {
+      const { id, rawId, type, response } = await create(options);
+      const { clientDataJSON, attestationObject } = response;
+      return { id, rawId, type, response: { clientDataJSON, attestationObject } };
+    };
+    PublicKeyCredential.prototype.toJSON = () => { throw new TypeError('Illegal invocation'); };
+  `);
+  const user = await ada.app.signUp();
+  await ada.logIn(user);
+  await ada.press('Add: passkey');
+  await ada.confirm('Continue', { 'Name of the passkey': 'Vault' });
+  await ada.see('Vault');
+  await ada.logOut();
+  await ada.press('Log in with a passkey');
+  await ada.see(user.email);
+});

@@ -46,6 +46,22 @@ test('a confirmation removes nothing, and the first reset what was added before 
   expect(await methodsOf(app, owner)).toEqual({ passkeys: 1, factors: 1 });
 });
 
+test('a reset says by mail what it removed, and one that removes nothing sends none', async () => {
+  const app = await startApp();
+  const user = await app.signUp();
+  await addPasskey(app, user);
+  await addPasskey(app, user);
+  await enableTotp(app, user);
+  await reset(app, user.email);
+  const [{ to, text }] = await app.mail();
+  expect(to).toBe(user.email);
+  expect(text).toContain('Passkey (2)');
+  expect(text).toContain('Second factor');
+
+  await reset(app, user.email);
+  expect(await app.mail()).toEqual([]);
+});
+
 test("only a confirmation from the account's own session keeps them", async () => {
   const app = await startApp();
   const stranger = await app.signUp();

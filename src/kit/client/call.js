@@ -27,9 +27,9 @@ export async function callJson(send, method, url, body, headers) {
   throw Object.assign(error, answer, { status: response.status });
 }
 
-/** @type {(cause: unknown) => never} */
+/** @type {(cause: Error) => never} */
 function explainOutage(cause) {
-  throw cause instanceof TypeError ? new Error(UNREACHABLE, { cause }) : cause;
+  throw cause.name === 'TypeError' ? new Error(UNREACHABLE, { cause }) : cause;
 }
 
 /** @param {string} text */

@@ -6,7 +6,7 @@ async function deleteAccount() {
   await askWithProof(
     {
       title: 'Delete your account',
-      text: 'This cannot be undone.',
+      text: 'This cannot be undone. For a time, the audit log still says whose account it was.',
       action: 'Delete',
       isGrave: true,
     },

@@ -2113,231 +2113,6 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
-  /oauth/token:
-    post:
-      operationId: postOauthToken
-      tags:
-        - OAuth 2.0
-      summary: Get a token
-      description: |-
-        The client authenticates by HTTP Basic, or in the form.
-
-        Public.
-      security: []
-      parameters: []
-      requestBody:
-        required: true
-        content:
-          application/x-www-form-urlencoded:
-            schema:
-              type: object
-              properties:
-                client_id:
-                  type: string
-                client_secret:
-                  type: string
-                grant_type:
-                  type: string
-                  example: client_credentials
-                scope:
-                  type: string
-                username:
-                  type: string
-                password:
-                  type: string
-                refresh_token:
-                  type: string
-              required:
-                - grant_type
-      responses:
-        "200":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  access_token:
-                    type: string
-                  token_type:
-                    type: string
-                    const: Bearer
-                  expires_in:
-                    type: integer
-                    minimum: -9007199254740991
-                    maximum: 9007199254740991
-                  scope:
-                    type: string
-                  refresh_token:
-                    type: string
-                required:
-                  - access_token
-                  - token_type
-                  - expires_in
-                  - scope
-                additionalProperties: false
-        "400":
-          description: Refused.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/OAuthError"
-        default:
-          description: Refused.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/OAuthError"
-  /oauth/revoke:
-    post:
-      operationId: postOauthRevoke
-      tags:
-        - OAuth 2.0
-      summary: Revoke a token
-      description: |-
-        The client authenticates by HTTP Basic, or in the form.
-
-        Public.
-      security: []
-      parameters: []
-      requestBody:
-        required: true
-        content:
-          application/x-www-form-urlencoded:
-            schema:
-              type: object
-              properties:
-                client_id:
-                  type: string
-                client_secret:
-                  type: string
-                token:
-                  type: string
-              required:
-                - token
-      responses:
-        "200":
-          description: Done.
-        "400":
-          description: Refused.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/OAuthError"
-        default:
-          description: Refused.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/OAuthError"
-  /oauth/introspect:
-    post:
-      operationId: postOauthIntrospect
-      tags:
-        - OAuth 2.0
-      summary: Ask whether a token is active
-      description: |-
-        The client authenticates by HTTP Basic, or in the form.
-
-        Public.
-      security: []
-      parameters: []
-      requestBody:
-        required: true
-        content:
-          application/x-www-form-urlencoded:
-            schema:
-              type: object
-              properties:
-                client_id:
-                  type: string
-                client_secret:
-                  type: string
-                token:
-                  type: string
-              required:
-                - token
-      responses:
-        "200":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  active:
-                    type: boolean
-                required:
-                  - active
-                additionalProperties: {}
-        "400":
-          description: Refused.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/OAuthError"
-        default:
-          description: Refused.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/OAuthError"
-  /.well-known/oauth-authorization-server:
-    get:
-      operationId: getWellKnownOauthAuthorizationServer
-      tags:
-        - OAuth 2.0
-      summary: The server's OAuth metadata
-      description: Public.
-      security: []
-      parameters: []
-      responses:
-        "200":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  issuer:
-                    type: string
-                required:
-                  - issuer
-                additionalProperties: {}
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-  /.well-known/openid-configuration:
-    get:
-      operationId: getWellKnownOpenidConfiguration
-      tags:
-        - OAuth 2.0
-      summary: The server's OAuth metadata
-      description: Public.
-      security: []
-      parameters: []
-      responses:
-        "200":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  issuer:
-                    type: string
-                required:
-                  - issuer
-                additionalProperties: {}
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
   /admin/clients:
     get:
       operationId: getAdminClients
@@ -2502,17 +2277,13 @@ paths:
                       - string
                       - "null"
                   accessTokenTtl:
-                    anyOf:
-                      - type: integer
-                        minimum: -9007199254740991
-                        maximum: 9007199254740991
-                      - type: "null"
+                    type:
+                      - integer
+                      - "null"
                   refreshTokenTtl:
-                    anyOf:
-                      - type: integer
-                        minimum: -9007199254740991
-                        maximum: 9007199254740991
-                      - type: "null"
+                    type:
+                      - integer
+                      - "null"
                   createdAt:
                     format: date-time
                     type: string
@@ -2717,17 +2488,13 @@ paths:
                       - string
                       - "null"
                   accessTokenTtl:
-                    anyOf:
-                      - type: integer
-                        minimum: -9007199254740991
-                        maximum: 9007199254740991
-                      - type: "null"
+                    type:
+                      - integer
+                      - "null"
                   refreshTokenTtl:
-                    anyOf:
-                      - type: integer
-                        minimum: -9007199254740991
-                        maximum: 9007199254740991
-                      - type: "null"
+                    type:
+                      - integer
+                      - "null"
                   createdAt:
                     format: date-time
                     type: string
@@ -2775,6 +2542,229 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /oauth/token:
+    post:
+      operationId: postOauthToken
+      tags:
+        - OAuth 2.0
+      summary: Get a token
+      description: |-
+        The client authenticates by HTTP Basic, or in the form.
+
+        Public.
+      security: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/x-www-form-urlencoded:
+            schema:
+              type: object
+              properties:
+                client_id:
+                  type: string
+                client_secret:
+                  type: string
+                grant_type:
+                  type: string
+                  example: client_credentials
+                scope:
+                  type: string
+                username:
+                  type: string
+                password:
+                  type: string
+                refresh_token:
+                  type: string
+              required:
+                - grant_type
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  access_token:
+                    type: string
+                  token_type:
+                    type: string
+                    const: Bearer
+                  expires_in:
+                    type: integer
+                  scope:
+                    type: string
+                  refresh_token:
+                    type: string
+                required:
+                  - access_token
+                  - token_type
+                  - expires_in
+                  - scope
+                additionalProperties: false
+        "400":
+          description: Refused.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OAuthError"
+        default:
+          description: Refused.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OAuthError"
+  /oauth/introspect:
+    post:
+      operationId: postOauthIntrospect
+      tags:
+        - OAuth 2.0
+      summary: Ask whether a token is active
+      description: |-
+        The client authenticates by HTTP Basic, or in the form.
+
+        Public.
+      security: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/x-www-form-urlencoded:
+            schema:
+              type: object
+              properties:
+                client_id:
+                  type: string
+                client_secret:
+                  type: string
+                token:
+                  type: string
+              required:
+                - token
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  active:
+                    type: boolean
+                required:
+                  - active
+                additionalProperties: {}
+        "400":
+          description: Refused.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OAuthError"
+        default:
+          description: Refused.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OAuthError"
+  /oauth/revoke:
+    post:
+      operationId: postOauthRevoke
+      tags:
+        - OAuth 2.0
+      summary: Revoke a token
+      description: |-
+        The client authenticates by HTTP Basic, or in the form.
+
+        Public.
+      security: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/x-www-form-urlencoded:
+            schema:
+              type: object
+              properties:
+                client_id:
+                  type: string
+                client_secret:
+                  type: string
+                token:
+                  type: string
+              required:
+                - token
+      responses:
+        "200":
+          description: Done.
+        "400":
+          description: Refused.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OAuthError"
+        default:
+          description: Refused.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OAuthError"
+  /.well-known/oauth-authorization-server:
+    get:
+      operationId: getWellKnownOauthAuthorizationServer
+      tags:
+        - OAuth 2.0
+      summary: The server's OAuth metadata
+      description: Public.
+      security: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  issuer:
+                    type: string
+                required:
+                  - issuer
+                additionalProperties: {}
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /.well-known/openid-configuration:
+    get:
+      operationId: getWellKnownOpenidConfiguration
+      tags:
+        - OAuth 2.0
+      summary: The server's OAuth metadata
+      description: Public.
+      security: []
+      parameters: []
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  issuer:
+                    type: string
+                required:
+                  - issuer
+                additionalProperties: {}
         default:
           description: Any other error.
           content:
@@ -4137,7 +4127,7 @@ paths:
                     - MEMBER
               additionalProperties: false
               example:
-                username: bob
+                email: bob@example.com
                 role: MEMBER
       responses:
         "201":
@@ -4425,8 +4415,6 @@ paths:
                     type: boolean
                   recoveryCodesLeft:
                     type: integer
-                    minimum: -9007199254740991
-                    maximum: 9007199254740991
                 required:
                   - totp
                   - recoveryCodesLeft
@@ -5238,6 +5226,341 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+  /api/library/author:
+    get:
+      operationId: getApiLibraryAuthor
+      tags:
+        - Library example
+      summary: List authors
+      description: Needs ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: query
+          name: limit
+          schema:
+            default: 20
+            type: integer
+            minimum: 1
+            maximum: 100
+        - in: query
+          name: cursor
+          schema:
+            description: The `nextCursor` of the page before.
+            type: string
+            minLength: 1
+            maxLength: 1024
+          description: The `nextCursor` of the page before.
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  items:
+                    type: array
+                    items:
+                      $ref: "#/components/schemas/Person"
+                  nextCursor:
+                    type:
+                      - string
+                      - "null"
+                required:
+                  - items
+                  - nextCursor
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    post:
+      operationId: postApiLibraryAuthor
+      tags:
+        - Library example
+      summary: Add an author
+      description: Needs ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                firstName:
+                  type: string
+                  minLength: 1
+                  maxLength: 100
+                  example: Mary
+                lastName:
+                  type: string
+                  minLength: 1
+                  maxLength: 100
+                  example: Shelley
+              required:
+                - firstName
+                - lastName
+              additionalProperties: false
+      responses:
+        "201":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Person"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /api/library/member:
+    get:
+      operationId: getApiLibraryMember
+      tags:
+        - Library example
+      summary: List members
+      description: Needs ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: query
+          name: limit
+          schema:
+            default: 20
+            type: integer
+            minimum: 1
+            maximum: 100
+        - in: query
+          name: cursor
+          schema:
+            description: The `nextCursor` of the page before.
+            type: string
+            minLength: 1
+            maxLength: 1024
+          description: The `nextCursor` of the page before.
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  items:
+                    type: array
+                    items:
+                      $ref: "#/components/schemas/Person"
+                  nextCursor:
+                    type:
+                      - string
+                      - "null"
+                required:
+                  - items
+                  - nextCursor
+                additionalProperties: false
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    post:
+      operationId: postApiLibraryMember
+      tags:
+        - Library example
+      summary: Add a member
+      description: Needs ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                firstName:
+                  type: string
+                  minLength: 1
+                  maxLength: 100
+                  example: Mary
+                lastName:
+                  type: string
+                  minLength: 1
+                  maxLength: 100
+                  example: Shelley
+              required:
+                - firstName
+                - lastName
+              additionalProperties: false
+      responses:
+        "201":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Person"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /api/library/member/{id}:
+    patch:
+      operationId: patchApiLibraryMemberId
+      tags:
+        - Library example
+      summary: Rename a member
+      description: Needs ADMIN.
+      security:
+        - token: []
+        - oauth: []
+      parameters:
+        - in: path
+          name: id
+          schema:
+            type: string
+          required: true
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                firstName:
+                  type: string
+                  minLength: 1
+                  maxLength: 100
+                  example: Mary
+                lastName:
+                  type: string
+                  minLength: 1
+                  maxLength: 100
+                  example: Shelley
+              additionalProperties: false
+      responses:
+        "200":
+          description: Done.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Person"
+        "400":
+          description: "`validation_failed`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`jwt_…`, `jws_…`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`access_denied`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`not_found`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        default:
+          description: Any other error.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
   /api/library/book:
     get:
       operationId: getApiLibraryBook
@@ -5628,341 +5951,6 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
-  /api/library/author:
-    get:
-      operationId: getApiLibraryAuthor
-      tags:
-        - Library example
-      summary: List authors
-      description: Needs (USER or ADMIN) and ADMIN.
-      security:
-        - token: []
-        - oauth: []
-      parameters:
-        - in: query
-          name: limit
-          schema:
-            default: 20
-            type: integer
-            minimum: 1
-            maximum: 100
-        - in: query
-          name: cursor
-          schema:
-            description: The `nextCursor` of the page before.
-            type: string
-            minLength: 1
-            maxLength: 1024
-          description: The `nextCursor` of the page before.
-      responses:
-        "200":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  items:
-                    type: array
-                    items:
-                      $ref: "#/components/schemas/Person"
-                  nextCursor:
-                    type:
-                      - string
-                      - "null"
-                required:
-                  - items
-                  - nextCursor
-                additionalProperties: false
-        "400":
-          description: "`validation_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "401":
-          description: "`jwt_…`, `jws_…`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`access_denied`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-    post:
-      operationId: postApiLibraryAuthor
-      tags:
-        - Library example
-      summary: Add an author
-      description: Needs (USER or ADMIN) and ADMIN.
-      security:
-        - token: []
-        - oauth: []
-      parameters: []
-      requestBody:
-        required: true
-        content:
-          application/json:
-            schema:
-              type: object
-              properties:
-                firstName:
-                  type: string
-                  minLength: 1
-                  maxLength: 100
-                  example: Mary
-                lastName:
-                  type: string
-                  minLength: 1
-                  maxLength: 100
-                  example: Shelley
-              required:
-                - firstName
-                - lastName
-              additionalProperties: false
-      responses:
-        "201":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/Person"
-        "400":
-          description: "`validation_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "401":
-          description: "`jwt_…`, `jws_…`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`access_denied`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-  /api/library/member:
-    get:
-      operationId: getApiLibraryMember
-      tags:
-        - Library example
-      summary: List members
-      description: Needs (USER or ADMIN) and ADMIN.
-      security:
-        - token: []
-        - oauth: []
-      parameters:
-        - in: query
-          name: limit
-          schema:
-            default: 20
-            type: integer
-            minimum: 1
-            maximum: 100
-        - in: query
-          name: cursor
-          schema:
-            description: The `nextCursor` of the page before.
-            type: string
-            minLength: 1
-            maxLength: 1024
-          description: The `nextCursor` of the page before.
-      responses:
-        "200":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  items:
-                    type: array
-                    items:
-                      $ref: "#/components/schemas/Person"
-                  nextCursor:
-                    type:
-                      - string
-                      - "null"
-                required:
-                  - items
-                  - nextCursor
-                additionalProperties: false
-        "400":
-          description: "`validation_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "401":
-          description: "`jwt_…`, `jws_…`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`access_denied`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-    post:
-      operationId: postApiLibraryMember
-      tags:
-        - Library example
-      summary: Add a member
-      description: Needs (USER or ADMIN) and ADMIN.
-      security:
-        - token: []
-        - oauth: []
-      parameters: []
-      requestBody:
-        required: true
-        content:
-          application/json:
-            schema:
-              type: object
-              properties:
-                firstName:
-                  type: string
-                  minLength: 1
-                  maxLength: 100
-                  example: Mary
-                lastName:
-                  type: string
-                  minLength: 1
-                  maxLength: 100
-                  example: Shelley
-              required:
-                - firstName
-                - lastName
-              additionalProperties: false
-      responses:
-        "201":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/Person"
-        "400":
-          description: "`validation_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "401":
-          description: "`jwt_…`, `jws_…`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`access_denied`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-  /api/library/member/{id}:
-    patch:
-      operationId: patchApiLibraryMemberId
-      tags:
-        - Library example
-      summary: Rename a member
-      description: Needs (USER or ADMIN) and ADMIN.
-      security:
-        - token: []
-        - oauth: []
-      parameters:
-        - in: path
-          name: id
-          schema:
-            type: string
-          required: true
-      requestBody:
-        required: false
-        content:
-          application/json:
-            schema:
-              type: object
-              properties:
-                firstName:
-                  type: string
-                  minLength: 1
-                  maxLength: 100
-                  example: Mary
-                lastName:
-                  type: string
-                  minLength: 1
-                  maxLength: 100
-                  example: Shelley
-              additionalProperties: false
-      responses:
-        "200":
-          description: Done.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/Person"
-        "400":
-          description: "`validation_failed`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "401":
-          description: "`jwt_…`, `jws_…`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "403":
-          description: "`access_denied`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        "404":
-          description: "`not_found`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-        default:
-          description: Any other error.
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
   /token-service/key:
     get:
       operationId: getTokenServiceKey
@@ -6044,6 +6032,7 @@ paths:
               example:
                 claims:
                   sub: bob
+                  aud: gateway
                 symkey: an example secret that protects nothing
           multipart/form-data:
             schema:
@@ -6083,6 +6072,7 @@ paths:
               example:
                 claims:
                   sub: bob
+                  aud: gateway
                 symkey: an example secret that protects nothing
       responses:
         "200":
@@ -6331,8 +6321,6 @@ components:
           type: string
         status:
           type: integer
-          minimum: -9007199254740991
-          maximum: 9007199254740991
         reason:
           type: string
           enum:
@@ -6414,8 +6402,6 @@ components:
           const: Bearer
         expiresIn:
           type: integer
-          minimum: -9007199254740991
-          maximum: 9007199254740991
           description: Seconds.
         refreshToken:
           description: Left out when it is in the cookie.
@@ -6514,18 +6500,6 @@ components:
         type: string
       additionalProperties: {}
       description: RFC 7517.
-    OAuthError:
-      type: object
-      properties:
-        error:
-          type: string
-        error_description:
-          type: string
-      required:
-        - error
-        - error_description
-      additionalProperties: false
-      description: RFC 6749, 5.2.
     Client:
       type: object
       properties:
@@ -6546,17 +6520,13 @@ components:
             - string
             - "null"
         accessTokenTtl:
-          anyOf:
-            - type: integer
-              minimum: -9007199254740991
-              maximum: 9007199254740991
-            - type: "null"
+          type:
+            - integer
+            - "null"
         refreshTokenTtl:
-          anyOf:
-            - type: integer
-              minimum: -9007199254740991
-              maximum: 9007199254740991
-            - type: "null"
+          type:
+            - integer
+            - "null"
         createdAt:
           format: date-time
           type: string
@@ -6570,6 +6540,18 @@ components:
         - refreshTokenTtl
         - createdAt
       additionalProperties: false
+    OAuthError:
+      type: object
+      properties:
+        error:
+          type: string
+        error_description:
+          type: string
+      required:
+        - error
+        - error_description
+      additionalProperties: false
+      description: RFC 6749, 5.2.
     Passkey:
       type: object
       properties:
@@ -6641,6 +6623,20 @@ components:
         - ownerId
         - createdAt
       additionalProperties: false
+    Person:
+      type: object
+      properties:
+        id:
+          type: string
+        firstName:
+          type: string
+        lastName:
+          type: string
+      required:
+        - id
+        - firstName
+        - lastName
+      additionalProperties: false
     Book:
       type: object
       properties:
@@ -6648,9 +6644,6 @@ components:
           type: string
         name:
           type: string
-          minLength: 1
-          maxLength: 200
-          example: Frankenstein
         isbn:
           type: string
           minLength: 1
@@ -6670,26 +6663,6 @@ components:
         - isbn
         - authorId
         - memberId
-      additionalProperties: false
-    Person:
-      type: object
-      properties:
-        id:
-          type: string
-        firstName:
-          type: string
-          minLength: 1
-          maxLength: 100
-          example: Mary
-        lastName:
-          type: string
-          minLength: 1
-          maxLength: 100
-          example: Shelley
-      required:
-        - id
-        - firstName
-        - lastName
       additionalProperties: false
   securitySchemes:
     token:

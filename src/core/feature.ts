@@ -10,7 +10,9 @@ import type { UserField } from './auth/user-fields.js';
 import type { Cli } from './cli/cli.js';
 import type { DeclaresSettings } from './config/config.js';
 import type { Hooks } from './hooks.js';
+import type { Tour } from './http/docs/steps.js';
 import type { Entry } from './http/prefix.js';
+import type { Declaration } from './http/route.js';
 import type { Wording } from './mail/messages.js';
 import type { Log } from './platform/log.js';
 import type { RoleTable } from './roles.js';
@@ -26,6 +28,8 @@ export interface Feature extends DeclaresSettings {
   isExample?: boolean;
 
   routes?(services: Services): Entry[];
+  /** What the examples of its routes need to work from top to bottom in Swagger UI. */
+  tour?: Tour;
   /** Its own reasons for a `Refusal`, each with its HTTP status. */
   reasons?: Record<string, number>;
   /** What its refusals add to the error body, for OpenAPI. */
@@ -50,6 +54,8 @@ export interface Feature extends DeclaresSettings {
   reservedClaims?: string[];
   /** Recognises credentials other than a bearer token. */
   authenticator?(services: Services): Authenticator;
+  /** Those credentials as OpenAPI security schemes, for the Authorize dialog. */
+  offers?(services: Services): Declaration['offers'];
 
   /** Middleware that sees every request first. */
   middleware?(services: Services): RequestHandler;

@@ -40,7 +40,7 @@ export const refreshRoute = (services: Services): Route =>
     async ({ body, req, res }) => {
       const info = requestInfoOf(req);
       const token = body.refreshToken ?? (await readRefreshCookie(services, req));
-      if (!token) throw invalidRefreshToken();
+      if (!token) throw noRefreshToken();
       const login = await refresh(services, token, info);
       return sendTokens(services.config, res, login, !body.refreshToken);
     },
@@ -167,6 +167,9 @@ export const isInGrace = (
 /** The next token is derived from this one, so that a retry can get it again though only its hash is stored. */
 const successorOf = (token: string, salt: string): string =>
   createHmac('sha256', token).update(salt).digest('base64url');
+
+const noRefreshToken = (): Refusal =>
+  new Refusal('invalid_refresh_token', 'Send a refresh token, as `refreshToken` or in its cookie.');
 
 export const invalidRefreshToken = (): Refusal =>
   new Refusal(

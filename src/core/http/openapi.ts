@@ -2,6 +2,7 @@ import { z } from 'zod';
 import {
   createDocument,
   type ZodOpenApiContentObject,
+  type ZodOpenApiObject,
   type ZodOpenApiOperationObject,
   type ZodOpenApiPathsObject,
 } from 'zod-openapi';
@@ -34,6 +35,8 @@ const problemSchema = ({ reasons, features }: Services) =>
     .meta({ id: 'Problem', description: 'An error (RFC 9457). Programs act on its `reason`.' });
 
 const PARAMETER = /[:*](\w+)/g;
+
+export const templateOf = ({ path }: Route): string => path.replace(PARAMETER, '{$1}');
 
 /** Those that every route can have, such as `internal_error`, are left to the `default` response. */
 function reasonsOf(route: Route): Reason[] {
@@ -165,20 +168,27 @@ function tokenScheme({ AUTH_HEADER, AUTH_SCHEME }: Config) {
   } as const;
 }
 
+/** Zod bounds every integer, and Swagger UI would show the bound, -9007199254740991, as its example. */
+function dropIntegerBounds(schema: { minimum?: number; maximum?: number }): void {
+  if (schema.minimum === Number.MIN_SAFE_INTEGER) delete schema.minimum;
+  if (schema.maximum === Number.MAX_SAFE_INTEGER) delete schema.maximum;
+}
+
 export function describeRoutes(routes: Route[], services: Services): OpenApi {
   const { config } = services;
   const Problem = problemSchema(services);
   const securitySchemes: Route['offers'] = { token: tokenScheme(config) };
   for (const { offers } of routes) Object.assign(securitySchemes, offers);
+  for (const { offers } of services.features) Object.assign(securitySchemes, offers?.(services));
   const paths: ZodOpenApiPathsObject = {};
   for (const route of routes) {
-    const path = route.path.replace(PARAMETER, '{$1}');
+    const path = templateOf(route);
     paths[path] = {
       ...paths[path],
       [route.method]: operationOf(route, Object.keys(securitySchemes), Problem),
     };
   }
-  return createDocument({
+  const document: ZodOpenApiObject = {
     openapi: '3.1.0',
     info: {
       title: services.appName,
@@ -189,5 +199,6 @@ export function describeRoutes(routes: Route[], services: Services): OpenApi {
     servers: [{ url: new URL(config.PUBLIC_URL).pathname }],
     components: { securitySchemes },
     paths,
-  });
+  };
+  return createDocument(document, { override: ({ jsonSchema }) => dropIntegerBounds(jsonSchema) });
 }

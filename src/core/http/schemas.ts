@@ -11,6 +11,12 @@ export const text = (maxLength: number) =>
     .max(maxLength, `This must have at most ${maxLength} characters.`)
     .refine((value) => !/[\0\p{Cs}]/u.test(value), 'This must be well-formed text, with no NUL.');
 
+/** The name of a person or a thing, without the spaces around it. Spaces alone are no name. */
+export const nameText = (maxLength: number) =>
+  text(maxLength)
+    .refine((value) => !/^\s+$/.test(value), 'This must not be blank.')
+    .trim();
+
 /** A refresh token or a link's. One of the wrong shape is simply not found. */
 export const OpaqueToken = z.string().min(1).max(8192);
 

@@ -9,6 +9,8 @@ export const basic = defineFeature({
   title: 'HTTP Basic',
   settings,
   authenticator: basicAuthenticator,
+  offers: ({ config }) =>
+    config.BASIC_AUTH_ENABLED ? { basic: { type: 'http', scheme: 'basic' } } : undefined,
 });
 
 declare module '../../core/index.js' {

@@ -1,5 +1,6 @@
 import { defineFeature } from '../../core/index.js';
 import { libraryRoutes } from './routes.js';
+import { tour } from './tour.js';
 
 /** An example: role rules on ordinary data. */
 export const library = defineFeature({
@@ -7,4 +8,5 @@ export const library = defineFeature({
   title: 'Library example',
   isExample: true,
   routes: libraryRoutes,
+  tour,
 });

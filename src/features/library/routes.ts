@@ -3,31 +3,33 @@ import { z } from 'zod';
 import { allow, anyToken } from '../../core/http/access.js';
 import { guardPrefix, type Entry } from '../../core/http/prefix.js';
 import { del, get, patch, post, type Route } from '../../core/http/route.js';
-import { pageOf, PageQuery, paginate, text } from '../../core/http/schemas.js';
+import { pageOf, PageQuery, paginate, nameText, text } from '../../core/http/schemas.js';
 import type { Services } from '../../core/services.js';
 import { Refusal } from '../../kit/errors.js';
 import { found, moveBook } from './lending.js';
 
 const Id = text(64);
 const Names = z.strictObject({
-  firstName: text(100).meta({ example: 'Mary' }),
-  lastName: text(100).meta({ example: 'Shelley' }),
+  firstName: nameText(100).meta({ example: 'Mary' }),
+  lastName: nameText(100).meta({ example: 'Shelley' }),
 });
-const Person = z.object({ id: z.string(), ...Names.shape }).meta({ id: 'Person' });
+const Person = z
+  .object({ id: z.string(), firstName: z.string(), lastName: z.string() })
+  .meta({ id: 'Person' });
 const NewBook = z.strictObject({
-  name: text(200).meta({ example: 'Frankenstein' }),
+  name: nameText(200).meta({ example: 'Frankenstein' }),
   isbn: text(32).meta({ example: '9780141439471' }),
   authorId: Id,
 });
 const Book = z
-  .object({ id: z.string(), ...NewBook.shape, memberId: z.string().nullable() })
+  .object({ id: z.string(), ...NewBook.shape, name: z.string(), memberId: z.string().nullable() })
   .meta({ id: 'Book' });
 const Loan = z.strictObject({ bookId: Id, memberId: Id });
 
 export const libraryRoutes = (services: Services): Entry[] => [
   guardPrefix('/api/library', allow('USER', 'ADMIN')),
-  ...bookRoutes(services),
   ...peopleRoutes(services),
+  ...bookRoutes(services),
 ];
 
 const bookRoutes = ({ db }: Services): Route[] => [

@@ -1,3 +1,4 @@
+import { FOR_ADMINS } from '../../core/http/docs/steps.js';
 import { defineFeature, setting, type SettingsOf } from '../../core/index.js';
 import { createMetrics, type Metrics } from './metrics.js';
 
@@ -11,6 +12,7 @@ export const metrics = defineFeature({
   services: (services) => ({ metrics: createMetrics(services) }),
   middleware: (services) => services.metrics.measure,
   routes: (services) => [services.metrics.route],
+  tour: { 'GET /metrics': { note: FOR_ADMINS } },
 });
 
 declare module '../../core/index.js' {

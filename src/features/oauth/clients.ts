@@ -3,7 +3,7 @@ import { audit } from '../../core/auth/audit.js';
 import { endSessions, invalidate } from '../../core/auth/end-sessions.js';
 import { requireCallerStillValid } from '../../core/auth/stored-user.js';
 import type { RequestInfo } from '../../core/http/request-info.js';
-import { text, Timestamp } from '../../core/http/schemas.js';
+import { nameText, text, Timestamp } from '../../core/http/schemas.js';
 import type { Client } from '../../core/platform/database.js';
 import { hashSecret, newSecret } from '../../core/platform/secrets.js';
 import type { Services } from '../../core/services.js';
@@ -30,7 +30,7 @@ export const ChosenSecret = z
 
 export const NewClient = z
   .strictObject({
-    name: text(200),
+    name: nameText(200),
     grants: z.array(z.enum(GRANT_TYPES)),
     scopes: z
       .array(

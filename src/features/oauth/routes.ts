@@ -58,6 +58,8 @@ export function oauthRoutes(services: Services): Route[] {
   const { introspectToken, revokeToken } = tokenEndpoints(services);
 
   return [
+    ...clientRoutes(services),
+
     post(
       '/oauth/token',
       {
@@ -82,13 +84,6 @@ export function oauthRoutes(services: Services): Route[] {
     ),
 
     post(
-      '/oauth/revoke',
-      { summary: 'Revoke a token', ...ENDPOINT, body: AboutToken, status: 200 },
-      async ({ body, req }) =>
-        revokeToken(await authenticateClient(services, req, body), body.token, requestInfoOf(req)),
-    ),
-
-    post(
       '/oauth/introspect',
       {
         summary: 'Ask whether a token is active',
@@ -98,6 +93,13 @@ export function oauthRoutes(services: Services): Route[] {
       },
       async ({ body, req }) =>
         introspectToken(await authenticateClient(services, req, body), body.token),
+    ),
+
+    post(
+      '/oauth/revoke',
+      { summary: 'Revoke a token', ...ENDPOINT, body: AboutToken, status: 200 },
+      async ({ body, req }) =>
+        revokeToken(await authenticateClient(services, req, body), body.token, requestInfoOf(req)),
     ),
 
     // Many clients look only under the second name (RFC 8414, 5).
@@ -112,7 +114,5 @@ export function oauthRoutes(services: Services): Route[] {
         () => metadataOf(services),
       ),
     ),
-
-    ...clientRoutes(services),
   ];
 }

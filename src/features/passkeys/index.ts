@@ -1,11 +1,13 @@
 import { defineFeature } from '../../core/index.js';
 import { passkeyRoutes } from './routes.js';
+import { tour } from './tour.js';
 
 /** Signing in with a passkey (WebAuthn). */
 export const passkeys = defineFeature({
   name: 'passkeys',
   title: 'Passkeys',
   routes: passkeyRoutes,
+  tour,
   ui: new URL('ui', import.meta.url),
   hooks: {
     async signInMethods({ userId, tx }) {

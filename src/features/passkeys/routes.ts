@@ -9,7 +9,7 @@ import { storedUser } from '../../core/auth/stored-user.js';
 import { limitFailures, refundRoute } from '../../core/http/rate-limit.js';
 import { requestInfoOf } from '../../core/http/request-info.js';
 import { del, get, patch, post, type Route } from '../../core/http/route.js';
-import { pageOf, PageQuery, paginate, text, Timestamp } from '../../core/http/schemas.js';
+import { pageOf, PageQuery, paginate, nameText, Timestamp } from '../../core/http/schemas.js';
 import type { Services } from '../../core/services.js';
 import { Refusal } from '../../kit/errors.js';
 import {
@@ -32,7 +32,7 @@ const Passkey = z
 const Options = z
   .unknown()
   .meta({ type: 'object', description: "For the browser's `navigator.credentials`, as JSON." });
-const Name = text(100).meta({ example: 'Laptop' });
+const Name = nameText(100).meta({ example: 'Laptop' });
 
 // Each challenge is a row in the database, so they are limited. A right answer gives its one back.
 const OPEN_CHALLENGES = { burst: 300, perMinute: 20, bucket: 'passkey-challenges' };

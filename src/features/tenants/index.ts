@@ -5,6 +5,7 @@ import type { TenantRoleTable } from './roles.js';
 import { tenantRoutes } from './routes.js';
 import { requireMembership, TenantName } from './rules.js';
 import { tenantClaims } from './sessions.js';
+import { tour } from './tour.js';
 
 export { inTenant, memberOf, tenantCan, tenantRole } from './rules.js';
 
@@ -14,6 +15,7 @@ export const tenants = defineFeature({
   title: 'Tenants',
   routes: (services) => [...tenantRoutes(services), ...tenantAdminRoutes(services)],
   ui: new URL('ui', import.meta.url),
+  tour,
   loginFields: {
     tenant: TenantName.optional().meta({
       description: 'One that the user is a member of.',

@@ -6,7 +6,7 @@ import { storedUser } from '../../core/auth/stored-user.js';
 import { LoginName, NEEDS_LOGIN } from '../../core/auth/user-schemas.js';
 import { requestInfoOf } from '../../core/http/request-info.js';
 import { del, get, patch, post, type Route } from '../../core/http/route.js';
-import { pageOf, PageQuery, paginate, text, Timestamp } from '../../core/http/schemas.js';
+import { pageOf, PageQuery, paginate, nameText, Timestamp } from '../../core/http/schemas.js';
 import type { Services } from '../../core/services.js';
 import { addMember, changeMember, closeTenant, createTenant } from './members.js';
 import { tenantRolesOf, type TenantRole } from './roles.js';
@@ -34,7 +34,7 @@ function newMember(roles: TenantRole[]) {
       role: usual ? z.enum(roles).default(usual) : z.enum(roles),
     })
     .refine(...NEEDS_LOGIN)
-    .meta({ example: { username: 'bob', role: usual ?? roles.at(-1) } });
+    .meta({ example: { email: 'bob@example.com', role: usual ?? roles.at(-1) } });
 }
 
 const limit = { burst: 120, perMinute: 30, bucket: 'tenants' };
@@ -55,7 +55,7 @@ function ownRoutes(services: Services): Route[] {
         summary: 'Make a tenant, and become its owner',
         access,
         limit,
-        body: z.strictObject({ slug: Slug, name: text(200).meta({ example: 'Acme' }) }),
+        body: z.strictObject({ slug: Slug, name: nameText(200).meta({ example: 'Acme' }) }),
         status: 201,
         returns: Tenant,
         refuses: ['conflict'],
@@ -127,9 +127,9 @@ function memberRoutes(services: Services): Route[] {
         query: PageQuery,
         returns: pageOf(Member),
       },
-      ({ params, query }) =>
+      ({ membership, query }) =>
         paginate(query, 'asc', (after, slice) =>
-          db.membership.findMany({ where: { slug: params.slug, ...after }, ...slice }),
+          db.membership.findMany({ where: { slug: membership.slug, ...after }, ...slice }),
         ),
     ),
 

@@ -60,7 +60,12 @@ export const memberOf = (
     needs: `${role ? `the role ${role} in` : 'membership of'} the tenant`,
     refuses: ['access_denied'],
     check: async (caller, req) => ({
-      membership: await requireMembership(db, String(req.params.slug), caller.sub, role),
+      membership: await requireMembership(
+        db,
+        String(req.params.slug).toLowerCase(),
+        caller.sub,
+        role,
+      ),
     }),
   });
 

@@ -1,5 +1,6 @@
 import { defineFeature, setting, type SettingsOf } from '../../core/index.js';
 import { tokenServiceRoutes } from './routes.js';
+import { tour } from './tour.js';
 
 const settings = { TOKEN_SERVICE_ENABLED: setting.toggle.optional() };
 
@@ -10,6 +11,7 @@ export const tokenService = defineFeature({
   isExample: true,
   settings,
   routes: tokenServiceRoutes,
+  tour,
 });
 
 declare module '../../core/index.js' {

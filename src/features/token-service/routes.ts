@@ -33,13 +33,17 @@ interface KeyFields {
   algorithm?: Algorithm;
 }
 
+/** A PEM that is pasted into a field of one line loses its line breaks. */
+const withLineBreaks = (pem: string): string =>
+  pem.trim().includes('\n') ? pem : pem.replace(/-----(BEGIN|END) [A-Z ]{1,40}-----/g, '\n$&\n');
+
 /** Runs `use` on the one key that was sent, and blames that field for what is wrong with it. */
 function withKey<T>({ symkey, asymkey, algorithm }: KeyFields, use: (key: Key) => T): T {
   const path = asymkey === undefined ? 'symkey' : 'asymkey';
   try {
     if ((symkey === undefined) === (asymkey === undefined))
       throw new KeyError('Give symkey or asymkey');
-    const key = importKey(symkey ?? asymkey ?? '', { algorithm });
+    const key = importKey(symkey ?? withLineBreaks(asymkey ?? ''), { algorithm });
     if ((key.verifyWith.type === 'secret') === (path === 'symkey')) return use(key);
     throw new KeyError('A secret goes in symkey, and a PEM in asymkey');
   } catch (error) {
@@ -51,6 +55,7 @@ function withKey<T>({ symkey, asymkey, algorithm }: KeyFields, use: (key: Key) =
 
 export function tokenServiceRoutes({ config, clock }: Services): Route[] {
   if (!(config.TOKEN_SERVICE_ENABLED ?? !config.isProduction)) return [];
+  const bob = { sub: 'bob', aud: config.JWT_AUDIENCE[0] };
   const limit = { burst: 120, perMinute: 120, bucket: 'token-service' };
 
   return [
@@ -70,7 +75,7 @@ export function tokenServiceRoutes({ config, clock }: Services): Route[] {
         accepts: ['json', 'multipart'],
         body: z
           .strictObject({ claims: SentClaims, ...keyFields })
-          .meta({ example: { claims: { sub: 'bob' }, symkey: EXAMPLE_SECRET } }),
+          .meta({ example: { claims: bob, symkey: EXAMPLE_SECRET } }),
         returns: z.string(),
       },
       ({ body }) => {

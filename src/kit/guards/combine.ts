@@ -9,9 +9,26 @@ type GrantOfAll<Rules> = Rules extends [infer First, ...infer Rest]
   ? GrantOf<First> & GrantOfAll<Rest>
   : object;
 
-function joined(rules: Rule[], word: string): Omit<Rule, 'check'> {
+/** Beside "ADMIN", "USER or ADMIN" says nothing more. Only lists of plain names are compared. */
+function withoutImplied(all: string[]): string[] {
+  const isImpliedBy = (wide: string, narrow: string) =>
+    wide !== narrow &&
+    /^\S+( or \S+)+$/.test(wide) &&
+    narrow.split(' or ').every((name) => wide.split(' or ').includes(name));
+  return all.reduce(
+    (kept, wide) =>
+      kept.some((narrow) => isImpliedBy(wide, narrow)) ? kept.filter((one) => one !== wide) : kept,
+    all,
+  );
+}
+
+function joined(rules: Rule[], word: 'and' | 'or'): Omit<Rule, 'check'> {
   requireSome(rules);
-  const parts = rules.map(({ needs }) => (/ (and|or) /.test(needs) ? `(${needs})` : needs));
+  const distinct = [...new Set(rules.map(({ needs }) => needs))];
+  const said = word === 'and' ? withoutImplied(distinct) : distinct;
+  const parts = said.map((needs) =>
+    said.length > 1 && / (and|or) /.test(needs) ? `(${needs})` : needs,
+  );
   return {
     needs: parts.join(` ${word} `),
     refuses: rules.flatMap(({ refuses }) => refuses),

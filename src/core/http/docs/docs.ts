@@ -1,4 +1,5 @@
-import { Router, type IRouter } from 'express';
+import express, { Router, type IRouter } from 'express';
+import { readFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import swaggerUi from 'swagger-ui-express';
 import type { Config } from '../../config/config.js';
@@ -6,22 +7,11 @@ import { escapeHtml } from '../../platform/text.js';
 import type { Services } from '../../services.js';
 import { describeRoutes, type OpenApi } from '../openapi.js';
 import type { Route } from '../route.js';
+import { describeTour } from './tour.js';
 
-const SCRIPT = fileURLToPath(new URL('authorize-on-login.js', import.meta.url));
+const PAGE = fileURLToPath(new URL('page', import.meta.url));
 
 const ASSETS = /^\/(swagger-ui[\w-]*\.(js|css)|favicon-\w+\.png)$/;
-
-const SWAGGER_UI = {
-  customCss: '.swagger-ui .topbar { display: none }',
-  customJs: 'authorize-on-login.js',
-  swaggerOptions: {
-    url: '../openapi.json',
-    persistAuthorization: true,
-    tryItOutEnabled: true,
-    // Or the page would send the document's address to swagger.io.
-    validatorUrl: null,
-  },
-};
 
 export async function toYaml(document: OpenApi): Promise<string> {
   const { stringify } = await import('yaml');
@@ -32,6 +22,7 @@ export function mountDocs(app: IRouter, routes: Route[], services: Services): vo
   const { config, appName } = services;
   // Made when it is first asked for, to keep the start quick.
   let document: OpenApi | undefined;
+  let tour: OpenApi | undefined;
   let yaml: string | undefined;
   const describe = () => (document ??= describeRoutes(routes, services));
 
@@ -45,14 +36,14 @@ export function mountDocs(app: IRouter, routes: Route[], services: Services): vo
     return isBrowser ? res.redirect(`${prefixOf(config)}/docs`) : next();
   });
   app.get(/^\/docs$/i, (_req, res) => res.redirect(`${prefixOf(config)}/docs/`));
-  // Swagger UI puts the title into its page as it is.
-  const customSiteTitle = escapeHtml(`${appName} API`).replaceAll('$', '&#36;');
-  app.get('/docs/', swaggerUi.setup(undefined, { ...SWAGGER_UI, customSiteTitle }));
-  app.get('/docs/authorize-on-login.js', (_req, res) =>
-    res.sendFile(SCRIPT, { dotfiles: 'allow' }),
-  );
+  app.get('/docs/', async (_req, res) => {
+    const page = await readFile(`${PAGE}/index.html`, 'utf8');
+    res.send(page.replace('APP_NAME', () => escapeHtml(appName)));
+  });
+  app.get('/docs/tour.json', (_req, res) => res.json((tour ??= describeTour(routes, services))));
+  app.use('/docs', Router().get(/^\/[\w-]+\.(js|css)$/, express.static(PAGE)));
   // By name: the package also holds a sample page that loads another site's API.
-  app.use('/docs', Router().get(ASSETS, swaggerUi.serveFiles(undefined, SWAGGER_UI)));
+  app.use('/docs', Router().get(ASSETS, swaggerUi.serveFiles()));
 }
 
 const prefixOf = (config: Config): string => new URL(config.PUBLIC_URL).pathname.replace(/\/$/, '');

@@ -1,5 +1,6 @@
-import { startAtPublicUrl } from '../../../../test/support/app.js';
+import { PASSWORD, startAtPublicUrl } from '../../../../test/support/app.js';
 import { openBrowser } from '../../../../test/support/browser.js';
+import { authorize, callerOn, execute, open } from '../../../../test/support/swagger.js';
 
 test("Swagger UI's Authorize dialog completes the client credentials flow", async () => {
   const app = await startAtPublicUrl();
@@ -29,5 +30,53 @@ test("Swagger UI's Authorize dialog completes the client credentials flow", asyn
   const answer = await operation.locator('.live-responses-table tbody').innerText();
   expect(answer).toContain(`client:${client.clientId}`);
   expect(answer).toContain('resource.read');
+  expect(complaints).toEqual([]);
+});
+
+test('the latest login wins, in the header that AUTH_HEADER names, and no secret is stored', async () => {
+  const app = await startAtPublicUrl(
+    { AUTH_HEADER: 'X-Token', AUTH_SCHEME: 'Token' },
+    { clock: () => new Date() },
+  );
+  const admin = await app.signUpAdmin();
+  const { body: client } = await app
+    .post('/admin/clients', { name: 'App', grants: ['password', 'client_credentials'], scopes: [] })
+    .set('X-Token', `Token ${admin.accessToken}`)
+    .expect(201);
+  const { page, complaints } = await openBrowser();
+  await page.goto(`${app.services.config.PUBLIC_URL}/docs/`);
+  const credentials = { client_id: client.clientId, client_secret: client.clientSecret };
+
+  await authorize(page, 'OAuth2, password', {
+    'username:': admin.email,
+    'password:': PASSWORD,
+    ...credentials,
+  });
+  expect((await execute(page, 'getAuthCheck')).text).toContain(admin.id);
+  const stored = await page.evaluate('JSON.stringify([localStorage, sessionStorage])');
+  expect(stored).not.toContain(PASSWORD);
+  expect(stored).not.toContain(client.clientSecret);
+
+  await execute(page, 'postAuthRegister');
+  await execute(page, 'postAuthLogin');
+  expect((await execute(page, 'getAuthProfile')).text).toContain('ada@example.com');
+
+  await authorize(page, 'clientCredentials', credentials);
+  expect(await callerOn(page)).toContain(`client:${client.clientId}`);
+  expect((await execute(page, 'getAuthCheck')).text).toContain(`client:${client.clientId}`);
+
+  // With credentials, the browser would answer this 401 with a password prompt of its own.
+  await page.evaluate(`{
+    const send = fetch;
+    window.fetch = (url, request) => ((window.credentialsSent = request.credentials), send(url, request));
+  }`);
+  const form = await open(page, 'postOauthToken');
+  const values = await form
+    .locator('input[type=text]')
+    .evaluateAll((all) => all.map(({ value }) => value));
+  expect(values).toContain('client_credentials');
+  expect(values).not.toContain('string');
+  expect((await execute(page, 'postOauthToken')).text).toContain('invalid_client');
+  expect(await page.evaluate('credentialsSent')).toBe('omit');
   expect(complaints).toEqual([]);
 });

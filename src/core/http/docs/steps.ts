@@ -1,0 +1,48 @@
+// What the tour in Swagger UI must know beyond a route's declaration. Most routes need no step.
+
+export interface Step {
+  /** Markdown for the description. If the example is refused, it names the reason in backticks. */
+  note?: string;
+  /** Examples for parameters and for fields of the body, by name. They may hold placeholders. */
+  examples?: Record<string, unknown>;
+  /** Later steps need what this one changes: it goes last under its heading, or last of all. */
+  place?: 'late' | 'end';
+  /** It ends the caller's session. It goes last of all, and says that a new login is needed. */
+  endsLogin?: boolean;
+}
+
+/** Steps by their route, such as `POST /auth/login`. */
+export type Tour = Record<string, Step>;
+
+/** A placeholder for a field of a route's last answer. The field `answer` is the whole of it. */
+export const from = (route: string, field: string): string => `{{${field} from ${route}}}`;
+
+/** A placeholder for `refreshToken`, or for a claim of the access token. */
+export const fromLogin = (field: string): string => from('the last login', field);
+
+export const BECOME_ADMIN =
+  'To become an admin, run `npm run cli -- user set-role ada@example.com ADMIN` in a terminal, and log in again.';
+
+export const FOR_ADMINS = `Anyone but an admin gets \`access_denied\`. ${BECOME_ADMIN}`;
+
+const refreshToken = fromLogin('refreshToken');
+
+export const CORE_TOUR: Tour = {
+  'POST /auth/register': {
+    note: 'A second run gives `email_taken`: go on to the login. Where registration is closed, it gives `registration_disabled`.',
+  },
+  'POST /auth/refresh': { examples: { refreshToken } },
+  'POST /admin/keys/rotate': {
+    note: 'A key that comes from the settings is changed there, so this gives `conflict`.',
+  },
+
+  'DELETE /admin/users/:id': { place: 'end' },
+  'POST /auth/logout': { examples: { refreshToken }, endsLogin: true },
+  'DELETE /auth/sessions/:id': { examples: { id: fromLogin('sid') }, endsLogin: true },
+  'POST /auth/logout-all': { endsLogin: true },
+  'DELETE /admin/sessions': { endsLogin: true },
+  'DELETE /auth/profile': {
+    note: 'This deletes the account of the tour. The only admin gets `last_admin`.',
+    place: 'end',
+  },
+};

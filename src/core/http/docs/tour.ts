@@ -1,0 +1,82 @@
+// Turns the OpenAPI document into a tour whose examples work from top to bottom.
+// Only Swagger UI reads the result, so /openapi.json stays free of placeholders.
+import type { oas31 } from 'zod-openapi';
+import type { Services } from '../../services.js';
+import { describeRoutes, templateOf, type OpenApi } from '../openapi.js';
+import { nameOf, type Route } from '../route.js';
+import { setExamples } from './examples.js';
+import { BECOME_ADMIN, CORE_TOUR, FOR_ADMINS, from, type Step, type Tour } from './steps.js';
+
+const LAST_HEADING = 'Clean up and log out';
+
+const INTRODUCTION = `Run the examples from top to bottom: open one, and press **Execute**. A login \
+authorizes the calls that follow, and the bar at the top says as whom.
+
+A placeholder such as \`{{id from POST /admin/users}}\` is filled in from that answer when you \
+execute. You can type a value in its place. This page sends no cookies.
+
+${BECOME_ADMIN}`;
+
+const ENDS_LOGIN = 'This ends your login. Run **POST /auth/login** again before you go on.';
+
+const NEEDS_LINK =
+  'Paste the `token` of the link in the mail. Any other gives `invalid_link_token`.';
+
+export function describeTour(routes: Route[], services: Services): OpenApi {
+  const document = describeRoutes(routes, services);
+  const tour: Tour = Object.assign({}, ...services.features.map(({ tour }) => tour), CORE_TOUR);
+  const headings = new Set<string>();
+
+  for (const [position, route] of inOrder(routes, tour).entries()) {
+    const operation = document.paths?.[templateOf(route)]?.[route.method];
+    if (!operation) continue;
+    const step = tour[nameOf(route)] ?? {};
+    if (goesLast(step)) operation.tags = [LAST_HEADING];
+    for (const tag of operation.tags ?? []) headings.add(tag);
+    operation.description = [operation.description, ...notesOf(route, step)].join('\n\n');
+    operation.security = withoutFlows(operation.security, document);
+    operation['x-position'] = position;
+    operation['x-ends-login'] = step.endsLogin;
+    setExamples(operation, document, idsInPath(route, routes), step.examples ?? {});
+  }
+  document.tags = [...headings].map((name) => ({ name }));
+  document.info.description = INTRODUCTION;
+  return document;
+}
+
+const goesLast = ({ place, endsLogin }: Step = {}): boolean => place === 'end' || !!endsLogin;
+
+/** As declared, but that what deletes comes after what needs the thing. */
+function inOrder(routes: Route[], tour: Tour): Route[] {
+  function rankOf(route: Route): number {
+    const step = tour[nameOf(route)];
+    if (goesLast(step)) return 3 + Object.keys(tour).indexOf(nameOf(route));
+    if (route.method === 'delete') return 2;
+    return step?.place === 'late' ? 1 : 0;
+  }
+  return [...routes].sort((a, b) => rankOf(a) - rankOf(b));
+}
+
+function notesOf({ access, refuses = [] }: Route, { note, endsLogin }: Step): string[] {
+  const notes = note ? [note] : [];
+  if (!note && refuses.includes('invalid_link_token')) notes.push(NEEDS_LINK);
+  if (typeof access !== 'string' && access.needs === 'ADMIN') notes.push(FOR_ADMINS);
+  if (endsLogin) notes.push(ENDS_LOGIN);
+  return notes;
+}
+
+/** The `:id` of `/books/:id` is the `id` in the answer of `POST /books`, if there is such a route. */
+function idsInPath({ path }: Route, routes: Route[]): Record<string, string> {
+  const ids: Record<string, string> = {};
+  for (const { 1: name = '', index } of path.matchAll(/\/:(\w+)/g)) {
+    const maker = `POST ${path.slice(0, index)}`;
+    if (routes.some((route) => nameOf(route) === maker)) ids[name] = from(maker, name);
+  }
+  return ids;
+}
+
+/** Swagger UI would send a flow's token in `Authorization`, whatever AUTH_HEADER says. */
+function withoutFlows(security: oas31.OperationObject['security'], { components }: OpenApi) {
+  const isFlow = (name: string) => 'flows' in (components?.securitySchemes?.[name] ?? {});
+  return security?.filter((way) => !Object.keys(way).some(isFlow));
+}

@@ -1,0 +1,9 @@
+import { startApp } from '../../../../test/support/app.js';
+
+test("a client's name cannot be blank", async () => {
+  const admin = await (await startApp()).signUpAdmin();
+  const { body } = await admin
+    .post('/admin/clients', { name: ' ', grants: [], scopes: [] })
+    .expect(400);
+  expect(body.errors).toEqual([{ path: 'name', message: 'This must not be blank.' }]);
+});

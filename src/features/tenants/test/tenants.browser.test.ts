@@ -1,0 +1,18 @@
+import { startApp } from '../../../../test/support/app.js';
+import { openBrowser } from '../../../../test/support/browser.js';
+import { callerOn, execute } from '../../../../test/support/swagger.js';
+
+test('Swagger UI switches to the tenant that it made, and shows it', async () => {
+  const app = await startApp({ STRICT_SESSIONS: 'true' });
+  const { page } = await openBrowser();
+  await page.goto(`${app.url}/docs/`);
+  for (const id of [
+    'postAuthRegister',
+    'postAuthLogin',
+    'postTenants',
+    'postAuthTenant',
+    'postAuthRefresh',
+  ])
+    expect((await execute(page, id)).status).toBeLessThan(300);
+  expect(await callerOn(page)).toContain('tenant acme');
+});

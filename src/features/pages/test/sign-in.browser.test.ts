@@ -133,4 +133,9 @@ test('a returnTo for a front end lasts through registering, a dead link, confirm
   // As after a server's redirect, which leaves the fragment on the login page.
   await page.goto(`${ui}/login?returnTo=account%3Fa%3D1#sessions`, { waitUntil: 'commit' });
   await page.waitForURL((url) => url.href === `${ui}/account?a=1#sessions`);
+
+  await ada.logOut();
+  await page.goto(`${ui}/account?b=2#profile`, { waitUntil: 'commit' });
+  await ada.sendPassword(email);
+  await page.waitForURL((url) => url.href === `${ui}/account?b=2#profile`);
 });

@@ -32,7 +32,8 @@ export async function openPage(show) {
   try {
     const user = await currentUser();
     if (!user) {
-      return location.replace(`login?${new URLSearchParams({ returnTo: location.pathname })}`);
+      const returnTo = location.pathname + location.search + location.hash;
+      return location.replace(`login?${new URLSearchParams({ returnTo })}`);
     }
     fillHeader(user);
     await show?.(user);

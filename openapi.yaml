@@ -4127,7 +4127,7 @@ paths:
                     - MEMBER
               additionalProperties: false
               example:
-                email: bob@example.com
+                username: bob
                 role: MEMBER
       responses:
         "201":

@@ -34,7 +34,7 @@ function newMember(roles: TenantRole[]) {
       role: usual ? z.enum(roles).default(usual) : z.enum(roles),
     })
     .refine(...NEEDS_LOGIN)
-    .meta({ example: { email: 'bob@example.com', role: usual ?? roles.at(-1) } });
+    .meta({ example: { username: 'bob', role: usual ?? roles.at(-1) } });
 }
 
 const limit = { burst: 120, perMinute: 30, bucket: 'tenants' };

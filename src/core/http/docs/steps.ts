@@ -32,6 +32,7 @@ export const CORE_TOUR: Tour = {
     note: 'A second run gives `email_taken`: go on to the login. Where registration is closed, it gives `registration_disabled`.',
   },
   'POST /auth/refresh': { examples: { refreshToken } },
+  'POST /admin/users': { examples: { username: 'bob' } },
   'POST /admin/keys/rotate': {
     note: 'A key that comes from the settings is changed there, so this gives `conflict`.',
   },

@@ -40,7 +40,7 @@ test.each([
 
 const TOUR_MS = 400_000;
 
-const except = ['Outside providers', 'Second factor'];
+const except = [];
 
 async function openDocs(settings = {}, options = {}) {
   const [app, browser] = await Promise.all([

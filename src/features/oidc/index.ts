@@ -1,6 +1,7 @@
 import { defineFeature } from '../../core/index.js';
 import { oidcRoutes } from './routes.js';
 import { readProviders, type ProviderSettings } from './settings.js';
+import { tour } from './tour.js';
 
 /** Signing in through outside providers, by OpenID Connect. */
 export const oidc = defineFeature({
@@ -8,6 +9,7 @@ export const oidc = defineFeature({
   title: 'Outside providers',
   readSettings: (source) => ({ OIDC: readProviders(source) }),
   routes: oidcRoutes,
+  tour,
   ui: new URL('ui', import.meta.url),
   pageFacts: ({ config }) => ({ providers: config.OIDC.map(({ name }) => name) }),
   hooks: {

@@ -3,6 +3,7 @@ import { defineFeature, type Declared } from '../../core/index.js';
 import { listFactor, resealSecrets } from './factor.js';
 import { totpRoutes } from './routes.js';
 import { askForCode } from './second-step.js';
+import { tour } from './tour.js';
 
 const reasons = { mfa_required: 401, invalid_mfa_code: 401 };
 
@@ -12,6 +13,7 @@ export const totp = defineFeature({
   title: 'Second factor',
   reasons,
   routes: totpRoutes,
+  tour,
   ui: new URL('ui', import.meta.url),
   loginRefuses: ['mfa_required'],
   mail: {

@@ -8,9 +8,29 @@ const WITHOUT_SERVICES = [
   '/test/(config|docs/security|guards/standalone|platform/(log|schema|setup))\\.test',
   '/test/jwt/(keys|remote-key-set|rules)\\.test',
 ];
+// Left out of a plain `npm test`, which has to stay quick. They start processes, wait for
+// timeouts, open an older release's data, or combine features, as in a+b.test.ts.
+const SLOW = [
+  'test/commands/*',
+  'test/platform/{event-loop,log,seed,setup}',
+  'test/auth/{email-spellings,list-users,mail,watch}',
+  'test/{guards/other-service,http/recipes}',
+  'features/{delegation,gateway,passkeys,transfer}/test/*',
+  'test/**/{late-changes,released,*+*}',
+].map((name) => `**/${name}.test.ts`);
+const OWNERS = '**/src/app/**/*.test.ts';
+
+const api = { testPathIgnorePatterns: [inSuite('browser|package|services')] };
 const SUITES = {
-  api: { testPathIgnorePatterns: [inSuite('browser|package|services')] },
-  browser: { testMatch: ['**/test/browser/*.test.ts', '**/*.browser.test.ts'] },
+  api,
+  quick: { ...api, testMatch: ['**/*.test.ts', ...SLOW.map((glob) => `!${glob}`), OWNERS] },
+  slow: { ...api, testMatch: [...SLOW, `!${OWNERS}`] },
+  browser: {
+    testMatch: ['**/test/browser/*.test.ts', '**/*.browser.test.ts'],
+    // A browser keeps a core busy by itself.
+    maxWorkers: availableParallelism(),
+    testTimeout: 300_000,
+  },
   package: { roots: ['<rootDir>/test/package'] },
   services: {
     testPathIgnorePatterns: [inSuite('browser|package'), ...WITHOUT_SERVICES],

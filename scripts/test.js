@@ -1,7 +1,9 @@
 // Runs one of the suites in jest.config.js. Further arguments go to Jest: npm test -- login
 import { runNode } from './run.js';
 
-const [suite, ...args] = process.argv.slice(2);
+const [name, ...args] = process.argv.slice(2);
+// A test that is asked for by name is looked for among the slow ones too.
+const suite = name === 'quick' && args.length > 0 ? 'api' : name;
 
 runNode(['scripts/setup.js']);
 runNode(

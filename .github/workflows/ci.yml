@@ -31,6 +31,7 @@ jobs:
           cache: npm
       # It installs what it needs, as on any fresh clone.
       - run: npm test
+      - run: npm run test:slow
 
   everything:
     name: Every check and suite

@@ -1,4 +1,4 @@
-import { PASSWORD, startAtPublicUrl, times } from '../../../../test/support/app.js';
+import { eventually, PASSWORD, startAtPublicUrl, times } from '../../../../test/support/app.js';
 import { startServer } from '../../../../test/support/keys.js';
 import { openPages } from '../../../../test/support/pages.js';
 
@@ -32,7 +32,8 @@ test('a form waits for its script, stays in place, and shows that its request is
   for (const name of ['register', 'forgot-password', 'resend-link', 'login']) {
     const loadScripts = await holdBack(page, '**/*.js');
     await page.goto(`${ui}/${name}`, { waitUntil: 'commit' });
-    await page.waitForFunction('document.readyState !== "loading" && document.styleSheets[1]');
+    const isStyled = 'document.readyState !== "loading" && document.styleSheets.length > 1';
+    await eventually(async () => expect(await page.evaluate(isStyled)).toBe(true));
     for (const input of await page.locator('input').all()) await input.fill(email);
     await page.keyboard.press('Enter');
     expect(await page.getByRole('button').isDisabled()).toBe(true);

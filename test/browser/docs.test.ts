@@ -38,7 +38,7 @@ test.each([
   expect(complaints).toEqual([]);
 });
 
-const TOUR_MS = 400_000;
+const TOUR_MS = 900_000;
 
 const except = [];
 

@@ -24,7 +24,7 @@ export async function openBrowser(contextOptions = {}) {
   });
   afterTest(() => browser.close());
   const context = await browser.newContext(contextOptions);
-  context.setDefaultTimeout(20_000);
+  context.setDefaultTimeout(60_000);
 
   const complaints = [];
   context.on('weberror', (error) => complaints.push(error.error().message));

@@ -40,8 +40,6 @@ test.each([
 
 const TOUR_MS = 900_000;
 
-const except = [];
-
 async function openDocs(settings = {}, options = {}) {
   const [app, browser] = await Promise.all([
     startAtPublicUrl(
@@ -61,7 +59,7 @@ test(
   'for a new user, every example succeeds or is refused as its description says',
   async () => {
     const { page, complaints } = await openDocs();
-    const outcomes = await takeTour(page, { except });
+    const outcomes = await takeTour(page);
     expect(having(outcomes, /UNANNOUNCED/)).toEqual([]);
     expect(outcomes).toMatchObject({
       postAuthRefresh: 'done',
@@ -83,7 +81,7 @@ test(
       if (id === 'postAuthRegister')
         await app.services.db.user.updateMany({ data: { role: 'ADMIN' } });
     };
-    const outcomes = await takeTour(page, { except, afterEach });
+    const outcomes = await takeTour(page, { afterEach });
     expect(having(outcomes, /UNANNOUNCED|access_denied|invalid_client/)).toEqual([]);
     // These need a device or a provider, which the tour does not have.
     const notFound = having(outcomes, /not_found/).filter(([id]) => !/Passkeys|Mfa|Oidc/.test(id));

@@ -70,7 +70,7 @@ async function executeAlone([heading, operationId]) {
  * Returns what each gave: `done` for its documented success, the reason for a refusal that its
  * description announces, and else a text that starts with `UNANNOUNCED`.
  */
-export async function takeTour(page, { except = [], afterEach = async (_operationId) => {} } = {}) {
+export async function takeTour(page, { afterEach = async (_operationId) => {} } = {}) {
   await page.locator('.opblock').first().waitFor();
   const { paths } = await (
     await page.request.get(new URL('../openapi.json', page.url()).href)
@@ -90,7 +90,6 @@ export async function takeTour(page, { except = [], afterEach = async (_operatio
 
   const outcomes = {};
   for (const [heading, id] of steps) {
-    if (except.includes(heading)) continue;
     const { responses } = documented.find(({ operationId }) => operationId === id);
     const { text, description } = await page.evaluate(executeAlone, [heading, id]);
     const status = Number(text.match(/\d+/));

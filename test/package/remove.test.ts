@@ -4,6 +4,8 @@ import { PASSWORD } from '../support/client.js';
 import { freshClone, MINUTES, refusal, serveClone } from '../support/clone.js';
 
 const FEATURES = readdirSync('src/features').filter((name) => !name.includes('.'));
+// Each takes a minute. So unless REMOVE_EACH is set, only those that others build on go alone.
+const ALONE = FEATURES.filter((name) => process.env.REMOVE_EACH || /^(pages|oauth)$/.test(name));
 const ADA = { email: 'ada@example.com', password: PASSWORD };
 
 // Not each in quotes of its own, since `remove` keeps a package that any code names in that way.
@@ -59,11 +61,11 @@ async function expectLoginAndOwnersGuard(clone) {
 }
 
 test(
-  "without any one feature, the clone passes its checks, logs in, and has the owner's guard",
+  "without one feature, the clone passes its checks, logs in, and has the owner's guard",
   async () => {
     // One clone for all of them, so that the checks can use their caches.
     const clone = cloneWithRoutes();
-    for (const name of FEATURES) {
+    for (const name of ALONE) {
       expect(clone.run(`npm run remove -- ${name}`)).toContain(`Removed ${name}.`);
       expect({ name, traces: tracesOf(name, clone) }).toEqual({ name, traces: [] });
       clone.run('npm run check');

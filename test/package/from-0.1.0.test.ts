@@ -119,7 +119,7 @@ testWithRelease(
     expect(['src/features/totp', 'src/features/library', 'src/platform'].filter(app.has)).toEqual(
       [],
     );
-    expect(app.read('package.json')).not.toContain('otpauth');
+    expect(app.read('package.json')).not.toMatch(/otpauth/);
     expect(app.read('package.json')).toContain('echo ours');
     expect(app.run('git diff HEAD --name-only --diff-filter=DMR -- "*/migration.sql"')).toBe('');
     expect(app.read('.env')).toBe(env);

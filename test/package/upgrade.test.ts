@@ -70,7 +70,7 @@ test(
       version: '0.1.0',
       scripts: { ours: 'echo ours', theirs: 'echo theirs' },
     });
-    expect(app.read('package.json') + app.read('package-lock.json')).not.toContain('otpauth');
+    expect(app.read('package.json') + app.read('package-lock.json')).not.toMatch(/otpauth/);
 
     const server = await serveClone(app);
     await server.post('/auth/login', ADA).expect(200);

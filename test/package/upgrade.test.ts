@@ -95,7 +95,7 @@ test(
     colleague.run('npm run add -- totp door');
     expect(colleague.read('src/features/totp/index.ts')).toMatch(/Fixed\.\n$/);
     expect(colleague.read('openapi.yaml')).toContain('/auth/mfa');
-    expect(colleague.read('package-lock.json')).toContain('node_modules/otpauth');
+    expect(colleague.read('package-lock.json')).toMatch(/node_modules.otpauth"/);
   },
   20 * MINUTES,
 );

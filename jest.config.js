@@ -9,13 +9,13 @@ const WITHOUT_SERVICES = [
   '/test/jwt/(keys|remote-key-set|rules)\\.test',
 ];
 // Left out of a plain `npm test`, which has to stay quick. They start processes, wait for
-// timeouts, open an older release's data, or combine features, as in a+b.test.ts.
+// timeouts, open an older release's data, try the larger features, or combine several.
 const SLOW = [
   'test/commands/*',
   'test/platform/{event-loop,log,seed,setup}',
   'test/auth/{email-spellings,list-users,mail,watch}',
   'test/{guards/other-service,http/recipes}',
-  'features/{delegation,gateway,passkeys,transfer}/test/*',
+  'features/{delegation,gateway,oidc,passkeys,tenants,totp,transfer}/test/*',
   'test/**/{late-changes,released,*+*}',
 ].map((name) => `**/${name}.test.ts`);
 const OWNERS = '**/src/app/**/*.test.ts';

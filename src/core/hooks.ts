@@ -99,6 +99,8 @@ export interface Hooks {
   signInMethods?: Hook<{ userId: string; tx: Transaction }, SignInMethod[]>;
   /** Returns true if this user's password is kept elsewhere, so that none can be set here. */
   forbidsPassword?: Hook<{ userId: string; tx: Transaction }, boolean>;
+  /** Before `accessChanged`, when that has `credentialsToo`. A lock can still be taken here. */
+  beforeRecovery?: Hook<Omit<AccessChange, 'credentialsToo'>>;
   /** Last in the transaction of the change. A function that it returns is called after the commit. */
   accessChanged?: Hook<AccessChange, AfterCommit>;
   /** Returns the user's permissions in a tenant, or `undefined` if they are no member of it. */

@@ -72,8 +72,7 @@ export async function endingSessions<T>(
   const result = await services.db.$transaction(async (tx) => {
     const changed = await change(tx, endSessionsIn(tx));
     // Only now, so that the hooks see the user as the change leaves them.
-    for (const event of accessChanges)
-      afterCommit.push(...(await runHooks(services, 'accessChanged', event)));
+    for (const event of accessChanges) afterCommit.push(...(await tellFeatures(services, event)));
     return changed;
   });
   for (const work of afterCommit) await work?.();
@@ -105,12 +104,18 @@ export async function endEveryonesSessions(services: Services, info: RequestInfo
     const change = { userId: EVERYONE, credentialsToo: true, tx };
     return {
       cutOff: await storeCutOff(services, tx, EVERYONE, { lastSessionId: await lastId(tx, {}) }),
-      afterCommit: await runHooks(services, 'accessChanged', change),
+      afterCommit: await tellFeatures(services, change),
     };
   });
   for (const work of afterCommit) await work?.();
   await announce(services, cutOff);
   await finishCutOff(services, cutOff);
+}
+
+/** Two hooks, since `accessChanged` may take a lock that has to be the transaction's last. */
+async function tellFeatures(services: Services, change: AccessChange): Promise<AfterCommit[]> {
+  if (change.credentialsToo) await runHooks(services, 'beforeRecovery', change);
+  return runHooks(services, 'accessChanged', change);
 }
 
 /** Finishes what a crash or an invalidator's outage left half done, for one user or for all. */

@@ -51,7 +51,7 @@ export const tenants = defineFeature({
       const member = await tx.membership.findUnique({ where: { slug_userId: { slug, userId } } });
       return member ? tenantRolesOf(services).permissionsOf(member.role) : undefined;
     },
-    accessChanged: voidIntrudersInvitations,
+    beforeRecovery: ({ userId, tx }) => voidIntrudersInvitations(tx, userId),
     beforeDelete: ({ user, tx }) => requireOtherOwners(tx, user.id),
     countUnexported: async (_event, { db }) => ({ memberships: await db.membership.count() }),
     deleteExpired: ({ limit }, { db, clock }) =>

@@ -1,12 +1,16 @@
 // An owner invites an address, and a mail with a link goes to it. accept-invitation.ts goes on from there.
 import { audit } from '../../core/auth/audit.js';
 import { spellingsOf, tidyEmail } from '../../core/auth/email-address.js';
-import { lockUser } from '../../core/auth/stored-user.js';
-import { runHooks, type AccessChange } from '../../core/hooks.js';
+import { runHooks } from '../../core/hooks.js';
 import type { RequestInfo } from '../../core/http/request-info.js';
 import { withoutLinks, type Wording } from '../../core/mail/messages.js';
 import { limitMailTo, queueMail } from '../../core/mail/outbox.js';
-import type { Membership, TenantInvitation, Transaction } from '../../core/platform/database.js';
+import {
+  lock,
+  type Membership,
+  type TenantInvitation,
+  type Transaction,
+} from '../../core/platform/database.js';
 import type { Services } from '../../core/services.js';
 import { addSeconds } from '../../kit/clock.js';
 import { Refusal } from '../../kit/errors.js';
@@ -47,8 +51,6 @@ export async function invite(
   await limitMailTo(services, mail);
 
   return services.db.$transaction(async (tx) => {
-    // A reset of the sender's password now either finds this invitation, or stops it.
-    await lockUser(tx, senderId);
     await lockAsOwner(tx, by, info);
     // Only by what the list of members shows anyway, or an owner could guess at their addresses.
     const where = { slug, addedAs: anySpelling, user: { email: anySpelling } };
@@ -120,12 +122,9 @@ export async function voidInvitations(
   await tx.tenantInvitation.deleteMany({ where: { slug, OR } });
 }
 
-/** The hook `accessChanged`. An intruder who had the account may have invited themself with it. */
-export async function voidIntrudersInvitations({
-  userId,
-  credentialsToo,
-  tx,
-}: AccessChange): Promise<undefined> {
-  if (!credentialsToo) return;
+/** Call as an account is recovered. An intruder who had it may have invited themself with it. */
+export async function voidIntrudersInvitations(tx: Transaction, userId: string): Promise<void> {
+  // An invitation that is being sent or accepted is finished first, or sees this change.
+  await lock(tx, 'tenants');
   await tx.tenantInvitation.deleteMany({ where: userId === EVERYONE ? {} : { senderId: userId } });
 }

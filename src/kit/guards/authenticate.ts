@@ -36,7 +36,7 @@ export function authenticate(options: GuardOptions): RequestHandler {
   const how = { takesScopeBound: delegated };
   const guard = wall((req) => findCaller(req, how), publicPaths);
   // All requests that have arrived are checked, and then all are answered. Under load that serves
-  // a quarter more than taking each to its end, for a few microseconds more when idle.
+  // a third more than taking each to its end, for a few microseconds more when idle.
   return (req, res, next) =>
     guard(req, res, (error: unknown) => void setImmediate(() => next(error)));
 }

@@ -30,7 +30,10 @@ export interface VerifierOptions extends Rules {
   clock?: Clock;
 }
 
-/** The verifier as the guard calls it: a cached token is answered at once, with its entry. */
+/**
+ * The verifier as the guard calls it: a cached token is answered at once, with its entry. Each
+ * guard needs its own, since it keeps the token's caller in that entry.
+ */
 export type Check = (token: string) => Eventually<Signed | VerifiedToken>;
 
 /** Builds a verifier once. It throws a `Refusal` that names the reason and the claim. */

@@ -1,5 +1,6 @@
 // What goes into an access token, and how it is signed.
 import { fromSeconds, toSeconds } from '../../kit/clock.js';
+import { callerOf, type Caller } from '../../kit/guards/caller.js';
 import { newTokenId } from '../../kit/guards/cut-off.js';
 import { invalidatorIsDown } from '../../kit/guards/invalidator.js';
 import type { JsonObject } from '../../kit/jwt/decode.js';
@@ -130,6 +131,18 @@ export async function signAccessToken(
     throw invalidatorIsDown(cause);
   }
   return token;
+}
+
+/** For credentials other than a token. Their caller holds one too, which a route may pass on. */
+export async function callerWithClaims(
+  services: Services,
+  claims: JsonObject & { iat: number; exp: number },
+  via: Caller['via'],
+): Promise<Caller> {
+  const token = await signAccessToken(services, claims);
+  const caller = callerOf(token, await services.verify(token), services.config.JWT_ROLES_CLAIM);
+  caller.via = via;
+  return caller;
 }
 
 /** What a verifier demands of the tokens that are signed here. */

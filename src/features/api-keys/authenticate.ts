@@ -1,9 +1,9 @@
 // From the key in a request to its caller.
 import type { Request } from 'express';
 import {
+  callerWithClaims,
   identityClaims,
   permissionsOfUser,
-  signAccessToken,
 } from '../../core/auth/access-token.js';
 import { checkCanLogIn } from '../../core/auth/stored-user.js';
 import type { ApiKey, User } from '../../core/platform/database.js';
@@ -12,7 +12,7 @@ import type { Services } from '../../core/services.js';
 import { addSeconds, toSeconds } from '../../kit/clock.js';
 import { Refusal } from '../../kit/errors.js';
 import { tokenReader } from '../../kit/guards/bearer.js';
-import { callerOf, type Authenticator, type Caller } from '../../kit/guards/caller.js';
+import type { Authenticator, Caller } from '../../kit/guards/caller.js';
 import { CACHE_SECONDS, type Checked } from './cache.js';
 import { hasRightChecksum, KEY_START } from './format.js';
 import { permissionsInTenant, scopesOf } from './scopes.js';
@@ -94,15 +94,14 @@ async function callerOfKey(
   user: User,
   now: Date,
 ): Promise<Caller> {
-  const { db, config } = services;
+  const { db } = services;
   const { tenant } = key;
   const inTenant = tenant ? await permissionsInTenant(services, db, user.id, tenant) : [];
   if (!inTenant) throw invalidKey();
   const scopesAmong = (held: readonly string[]) =>
     scopesOf(key).filter((scope) => held.includes(scope));
 
-  // A caller always holds a token, which a route may pass on to another service.
-  const token = await signAccessToken(services, {
+  const claims = {
     ...(await identityClaims(services, user)),
     sid: sessionIdOf(key.id),
     scope: scopesAmong(permissionsOfUser(services, user)).join(' '),
@@ -111,10 +110,8 @@ async function callerOfKey(
     ...(tenant && { tenant, tenant_permissions: scopesAmong(inTenant) }),
     iat: toSeconds(now),
     exp: toSeconds(noLaterThan(key.expiresAt, addSeconds(now, TOKEN_SECONDS))),
-  });
-  const caller = callerOf(token, await services.verify(token), config.JWT_ROLES_CLAIM);
-  caller.via = 'api-key';
-  return caller;
+  };
+  return callerWithClaims(services, claims, 'api-key');
 }
 
 const noLaterThan = (limit: Date | null, time: Date): Date =>

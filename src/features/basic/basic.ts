@@ -1,7 +1,7 @@
 import type { Request } from 'express';
 import { LRUCache } from 'lru-cache';
 import { createHmac, randomBytes } from 'node:crypto';
-import { claimsOf, signAccessToken } from '../../core/auth/access-token.js';
+import { callerWithClaims, claimsOf } from '../../core/auth/access-token.js';
 import { NameAndPassword } from '../../core/auth/login-schemas.js';
 import { approveLogin, invalidCredentials } from '../../core/auth/login.js';
 import { BASIC_CHALLENGE, basicCredentials } from '../../core/http/basic-header.js';
@@ -11,7 +11,7 @@ import type { User } from '../../core/platform/database.js';
 import type { Credentials, Services } from '../../core/services.js';
 import { addSeconds, toSeconds } from '../../kit/clock.js';
 import { Refusal } from '../../kit/errors.js';
-import { callerOf, type Authenticator, type Caller } from '../../kit/guards/caller.js';
+import type { Authenticator, Caller } from '../../kit/guards/caller.js';
 
 const CACHE_SECONDS = 60;
 const MAX_CACHED = 5000;
@@ -70,15 +70,9 @@ export function basicAuthenticator(services: Services): Authenticator {
     if (earlier?.user === user) return earlier.caller;
     await approveLogin(services, user, { ...info, via: 'basic' });
 
-    // A caller always holds a token, which a route may pass on to another service.
     const iat = toSeconds(clock());
-    const token = await signAccessToken(services, {
-      ...(await claimsOf(services, user)),
-      iat,
-      exp: iat + CACHE_SECONDS,
-    });
-    const caller = callerOf(token, await services.verify(token), config.JWT_ROLES_CLAIM);
-    caller.via = 'basic';
+    const claims = { ...(await claimsOf(services, user)), iat, exp: iat + CACHE_SECONDS };
+    const caller = await callerWithClaims(services, claims, 'basic');
     loggedIn.set(req, { user, caller });
     return caller;
   }

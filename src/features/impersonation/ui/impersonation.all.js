@@ -1,9 +1,9 @@
 // The banner. It also runs on an app's own pages, so it needs nothing of the feature `pages`.
 import { urlOf } from './api.js';
-import { createClient } from './client/index.js';
 import { facts } from './facts.js';
+import { createPageClient } from './page-client.js';
 
-const client = createClient({ baseUrl: urlOf(''), header: facts.header, scheme: facts.scheme });
+const client = createPageClient();
 
 const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
 

@@ -1,14 +1,9 @@
 // The pages' own instance of the browser client, and short ways to call the API with it.
 import { urlOf } from './api.js';
 import { callJson } from './client/call.js';
-import { createClient } from './client/index.js';
-import { facts } from './facts.js';
+import { createPageClient } from './page-client.js';
 
-export const client = createClient({
-  baseUrl: urlOf(''),
-  header: facts.header,
-  scheme: facts.scheme,
-});
+export const client = createPageClient();
 
 // After a logout, or a login as someone else, what the page shows is no longer true.
 let shownId;

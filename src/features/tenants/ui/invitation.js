@@ -2,14 +2,14 @@
 // It imports only from the core, so that it also works without the feature `pages`.
 import { call, urlOf } from './api.js';
 import { callJson } from './client/call.js';
-import { createClient } from './client/index.js';
 import { facts } from './facts.js';
 import { finish, onSubmit } from './form.js';
+import { createPageClient } from './page-client.js';
 
 const ACCEPT = 'auth/invitations/accept';
 const TOKEN_KEY = 'gatehouse invitation';
 
-const client = createClient({ baseUrl: urlOf(''), header: facts.header, scheme: facts.scheme });
+const client = createPageClient();
 const token = new URLSearchParams(location.search).get('token') || keptToken();
 const hasLogin = facts.pages.includes('login');
 const byId = (id) => document.getElementById(id);

@@ -69,7 +69,7 @@ export default defineConfig(
   { files: ['src/app/**'], rules: unusedVariables({ args: 'none' }) },
 
   {
-    files: ['src/**/*.{ts,js}'],
+    files: ['src/**/*.{ts,js}', 'scripts/**/*.js'],
     ignores: TESTS,
     plugins: { 'import-x': importX, local: { rules: { 'no-cycle': noCycle } } },
     settings: {
@@ -77,11 +77,17 @@ export default defineConfig(
       // The rules below look into other files. ESLint's cache notices only a change of the file
       // itself or of its settings, so this makes every change to the source one of the settings.
       digest: digestOf([
-        ...filesIn('src', /\.[jt]s$/),
-        ...['package-lock.json', 'tsconfig.json', 'scripts/lint/no-cycle.js'],
+        ...['src', 'scripts'].flatMap((folder) => filesIn(folder, /\.[jt]s$/)),
+        ...['package-lock.json', 'tsconfig.json'],
       ]),
     },
     rules: { 'local/no-cycle': 'error', 'import-x/no-restricted-paths': ['error', { zones }] },
+  },
+  // The compiler does not read the scripts, so it would not tell when what they import is renamed.
+  {
+    files: ['scripts/**/*.js'],
+    settings: { 'import-x/extensions': ['.js', '.ts'], 'import-x/ignore': ['node_modules'] },
+    rules: { 'import-x/named': 'error', 'import-x/no-unresolved': 'error' },
   },
   {
     files: ['src/**/*.ts'],

@@ -1,6 +1,6 @@
 // The linter's rules about imports, on a small project that breaks each of them.
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { mkdirSync, realpathSync, writeFileSync } from 'node:fs';
+import { dirname, join, relative, resolve } from 'node:path';
 import { launch } from '../support/process.js';
 import { scratchFolder } from '../support/scratch.js';
 
@@ -49,6 +49,10 @@ const FILES = {
   'kit/guards/express.ts': ["import 'express';", []],
   'kit/guards/env.ts': ['export const { PORT } = process.env;', ['no-restricted-properties']],
   'kit/jwt/express.ts': [typeFrom('express'), PACKAGES],
+
+  '../scripts/right.js': ["export { routes } from '../src/app/unused.js';", []],
+  '../scripts/renamed.js': ["export { old } from '../src/app/unused.js';", ['import-x/named']],
+  '../scripts/moved.js': ["import '../src/app/old.js';", ['import-x/no-unresolved']],
 };
 
 test('each rule about imports fires, and its cache hides no new cycle', async () => {
@@ -59,11 +63,11 @@ test('each rule about imports fires, and its cache hides no new cycle', async ()
   }
   async function brokenRules() {
     const eslint = [resolve('node_modules/eslint/bin/eslint.js'), '--format=json', '--cache'];
-    const args = [...eslint, '--config', resolve('eslint.config.js'), 'src'];
+    const args = [...eslint, '--config', resolve('eslint.config.js'), '.'];
     const { stdout, stderr } = await launch(args, { cwd }).exited;
     expect(stderr).toBe('');
     const entries = JSON.parse(stdout).map(({ filePath, messages }) => [
-      filePath.replaceAll('\\', '/').split('/src/').at(-1),
+      relative(join(realpathSync(cwd), 'src'), filePath).replaceAll('\\', '/'),
       messages.map(({ ruleId }) => ruleId),
     ]);
     return Object.fromEntries(entries);

@@ -88,6 +88,10 @@ export async function takeTour(page, { afterEach = async (_operationId) => {} } 
     documented.map(({ operationId }) => operationId).sort(),
   );
 
+  // Left to itself, Swagger UI goes through the whole document for each operation that is opened.
+  await page.evaluate("ui.specActions.requestResolvedSubtree(['paths'])");
+  await page.waitForFunction(() => window.ui.specSelectors.specResolvedSubtree(['paths']));
+
   const outcomes = {};
   for (const [heading, id] of steps) {
     const { responses } = documented.find(({ operationId }) => operationId === id);

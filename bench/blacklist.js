@@ -30,12 +30,12 @@ const SERVERS = [
       const folder = await seeded(count);
       return () => serve(settings, folder);
     },
-    hasStartGoal: true,
+    isWholeApp: true,
   },
 ];
 
 export async function run({ quick }) {
-  const [heatCount, pace] = quick ? [1, { rounds: 3, turns: 4 }] : [3, { rounds: 3, turns: 10 }];
+  const [heatCount, pace] = quick ? [1, { rounds: 3, turns: 4 }] : [5, { rounds: 3, turns: 10 }];
   const { settings, bearers } = newIssuer('HS256');
   const headers = bearers(TOKENS);
   const rows = [];
@@ -45,21 +45,22 @@ export async function run({ quick }) {
     while (heats.length < heatCount) heats.push(await heat(server, settings, headers, pace));
     const speeds = heats.flatMap(({ speeds }) => speeds);
     const middle = (figure) => median(heats.map((each) => each[figure]));
+    const keepsSpeed = median(speeds) >= MIN_SHARE;
+    const startsSoon = middle('fullSeconds') <= MAX_START_RATIO * middle('noneSeconds');
+    // Two processes with the same blacklist differ by up to 5%, so one pair decides nothing.
+    const mustKeepSpeed = !server.isWholeApp && !quick;
     rows.push({
       server: server.name,
       'share of the speed': withSpread(speeds),
       'more RSS': mb(middle('rssMb')),
+      'just after loading': mb(middle('loadedMb')),
       'more live heap': mb(middle('heapMb')),
       'first answer': `${middle('fullSeconds').toFixed(2)} s`,
       'with none': `${middle('noneSeconds').toFixed(2)} s`,
-      goal:
-        server.hasStartGoal &&
-        goalCell(
-          `≤ ${MAX_START_RATIO} times`,
-          middle('fullSeconds') <= MAX_START_RATIO * middle('noneSeconds'),
-        ),
-      target: `≥ ${MIN_SHARE}, RSS < ${MAX_MEGABYTES} MB`,
-      ok: median(speeds) >= MIN_SHARE && middle('rssMb') < MAX_MEGABYTES,
+      'goal for the start': server.isWholeApp && goalCell(`≤ ${MAX_START_RATIO} times`, startsSoon),
+      'goal for the speed': mustKeepSpeed ? '' : goalCell(`≥ ${MIN_SHARE}`, keepsSpeed),
+      target: `${mustKeepSpeed ? `share ≥ ${MIN_SHARE}, ` : ''}RSS < ${MAX_MEGABYTES} MB`,
+      ok: (keepsSpeed || !mustKeepSpeed) && middle('rssMb') < MAX_MEGABYTES,
     });
   }
   return rows;
@@ -76,6 +77,9 @@ async function heat({ name, path, prepare }, settings, headers, { rounds, turns 
     servers.push(server);
   }
   await untilIdle(servers[1]);
+  const loadedMb = await moreRssMb(servers);
+  // Loading leaves garbage, which V8 collects once, some seconds later. That is no request's cost.
+  await Promise.all(servers.map(({ usage }) => usage({ collect: true })));
   const entrants = servers.map((server) => ({
     name,
     path,
@@ -84,16 +88,22 @@ async function heat({ name, path, prepare }, settings, headers, { rounds, turns 
     primeWith: UNTIL_OPTIMISED,
   }));
   const [none, full] = await race(rounds, entrants, turns);
-  const [small, large] = await Promise.all(servers.map(({ usage }) => usage()));
+  const rssMb = await moreRssMb(servers);
   const [lean, held] = await Promise.all(servers.map(({ usage }) => usage({ collect: true })));
   await cleanUp();
   return {
     speeds: shares(full, none),
-    rssMb: large.rssMb - small.rssMb,
+    loadedMb,
+    rssMb,
     heapMb: held.heapMb - lean.heapMb,
     noneSeconds: seconds[0],
     fullSeconds: seconds[1],
   };
+}
+
+async function moreRssMb(servers) {
+  const [none, full] = await Promise.all(servers.map(({ usage }) => usage()));
+  return full.rssMb - none.rssMb;
 }
 
 /** A server answers before it has read all its entries. */

@@ -18,7 +18,8 @@ const MAX_TOKEN_MEGABYTES = 50;
 const MORE_TOKENS = 50_000;
 
 export async function run({ quick }) {
-  const [starts, idleSeconds] = quick ? [3, 15] : [9, 30];
+  // V8 gives back some 20 MB within two idle minutes, so both are read well before that, or after.
+  const [starts, idleSeconds] = quick ? [3, 15] : [21, 150];
   const programs = [MAIN, buildBaseline()]
     .filter(Boolean)
     .map((main) => ({ main, folder: scratchFolder(), starts: [] }));

@@ -5,6 +5,7 @@ import type { Migration } from './migrations.js';
 
 const API_ROLES = `('anon', 'authenticated')`;
 
+// The last condition spares a database without those roles a scan of every schema's tables.
 const OPEN_TABLES = `
   SELECT relname AS name, pg_has_role(relowner, 'USAGE') AS "mayAlter"
   FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
@@ -12,6 +13,7 @@ const OPEN_TABLES = `
     SELECT FROM pg_roles WHERE rolname IN ${API_ROLES} AND (
       has_any_column_privilege(pg_roles.oid, pg_class.oid, 'SELECT, INSERT, UPDATE')
       OR has_table_privilege(pg_roles.oid, pg_class.oid, 'DELETE')))
+    AND EXISTS (SELECT FROM pg_roles WHERE rolname IN ${API_ROLES})
   ORDER BY relname`;
 
 const NEW_TABLE =

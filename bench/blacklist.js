@@ -47,7 +47,7 @@ export async function run({ quick }) {
     const middle = (figure) => median(heats.map((each) => each[figure]));
     const keepsSpeed = median(speeds) >= MIN_SHARE;
     const startsSoon = middle('fullSeconds') <= MAX_START_RATIO * middle('noneSeconds');
-    // Two processes with the same blacklist differ by up to 5%, so one pair decides nothing.
+    // Two processes with the same blacklist can differ by a tenth or more, so one pair decides nothing.
     const mustKeepSpeed = !server.isWholeApp && !quick;
     rows.push({
       server: server.name,

@@ -33,7 +33,7 @@ export async function run({ quick }) {
     }
   }
   // The servers rest while the tokens are measured.
-  const [tokenRows] = await Promise.all([measureTokens(), sleep(idleSeconds * 1000)]);
+  const [tokenRows] = await Promise.all([measureTokens(quick), sleep(idleSeconds * 1000)]);
   const atRest = await Promise.all(programs.map(({ server }) => server.usage()));
   const middles = (name) => programs.map(({ starts }) => median(starts.map((each) => each[name])));
   const seconds = (value) => `${value.toFixed(2)} s`;
@@ -92,7 +92,7 @@ function buildBaseline() {
 }
 
 /** How much more a guard holds than with one token: with many, and then with more than it caches. */
-async function measureTokens() {
+async function measureTokens(quick) {
   const { settings, bearers } = newIssuer('HS256');
   const server = await startContender('Gatehouse guard', settings);
   async function usageAfter(headers, requests) {
@@ -107,7 +107,7 @@ async function measureTokens() {
   const one = await usageAfter(bearers(1), 10_000);
   const rows = [];
   let live = 0;
-  for (const count of [DISTINCT, MORE_TOKENS]) {
+  for (const count of quick ? [DISTINCT] : [DISTINCT, MORE_TOKENS]) {
     live += count;
     const { heapMb, rssMb } = await usageAfter(bearers(count), 3 * count);
     rows.push({

@@ -23,7 +23,7 @@ const CORE = [
 ];
 
 // What --quick runs unless some are named, with fewer rounds, in under five minutes.
-const QUICK = ['guard', 'verifier', 'blacklist', 'footprint'];
+const QUICK = ['guard', 'verifier', 'footprint'];
 
 // Each is a file here or a feature's NAME.bench.js, whose `run` returns the rows of a table.
 // A row with `ok: false` is a miss.

@@ -7,6 +7,7 @@ import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import { runNode } from '../scripts/run.js';
 import { cleanUp } from './support/gatehouse.js';
+import { watchSteal } from './support/steal.js';
 import { printTable } from './support/table.js';
 
 const CORE = [
@@ -65,7 +66,9 @@ console.log(`Node.js ${process.version}, ${availableParallelism()} cores, ${cpus
 for (const name of names) {
   const { title, run } = await import(pathToFileURL(FILES[name]));
   console.log(`\n${name}: ${title}\n`);
+  const printSteal = watchSteal();
   const rows = await run({ size, only: values.only, quick: values.quick }).finally(cleanUp);
   printTable(rows);
+  printSteal();
   if (rows.some(({ ok }) => ok === false)) process.exitCode = 1;
 }

@@ -12,7 +12,10 @@ async function parseMail(source) {
   return { to: to.text, from: from.text, subject, text, html, headers, link, token };
 }
 
-/** Sends what is due, and returns the mail that was written to MAIL_DIR since the last call. */
+/**
+ * Sends what is due, and returns the mail that was written to MAIL_DIR since the last call.
+ * Several are sent at once, so they come in any order.
+ */
 export async function readMail(services) {
   await deliverMail(services);
   await eventually(async () => expect(await services.db.mail.count()).toBe(0));

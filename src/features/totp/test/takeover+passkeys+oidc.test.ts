@@ -5,8 +5,11 @@ import { signInAs, startWithProvider } from '../../oidc/test/support.js';
 import { addPasskey } from '../../passkeys/test/support.js';
 import { enableTotp } from './support.js';
 
-const tokenOf = async (app, page) =>
-  (await app.mail()).findLast(({ link }) => link?.includes(page)).token;
+async function tokenOf(app, page) {
+  const mails = (await app.mail()).filter(({ link }) => link?.includes(page));
+  expect(mails).toHaveLength(1);
+  return mails[0].token;
+}
 
 const confirm = async (app, client = app) =>
   client.post('/auth/email/verify', { token: await tokenOf(app, 'verify') }).expect(204);
@@ -65,6 +68,7 @@ test('a reset says by mail what it removed, and one that removes nothing sends n
 test("only a confirmation from the account's own session keeps them", async () => {
   const app = await startApp();
   const stranger = await app.signUp();
+  await confirm(app);
   async function cookieOf(user) {
     const login = await app.post('/auth/login', { email: user.email, password, useCookie: true });
     return app.with({ Cookie: login.get('Set-Cookie')[0].split(';')[0] });

@@ -47,7 +47,8 @@ export async function run({ quick }) {
     const middle = (figure) => median(heats.map((each) => each[figure]));
     const keepsSpeed = median(speeds) >= MIN_SHARE;
     const startsSoon = middle('fullSeconds') <= MAX_START_RATIO * middle('noneSeconds');
-    // Two processes with the same blacklist can differ by a tenth or more, so one pair decides nothing.
+    // Two processes with the same blacklist can differ by a tenth or more. So the one pair of a
+    // quick run decides nothing, and nor do five pairs of the whole app, which differ by more.
     const mustKeepSpeed = !server.isWholeApp && !quick;
     rows.push({
       server: server.name,

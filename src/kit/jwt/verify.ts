@@ -76,6 +76,7 @@ export function createCheck(options: VerifierOptions): Check {
         last = { ...verified };
       }
       checkClaims(verified, rules, key);
+      // A key that was only loaded again is a new object, and its tokens keep their entries.
       if (key.verifyWith !== known?.key.verifyWith) cache.offer(text, verified, key, nowMs);
       return key === known?.key ? known : verified;
     });
@@ -134,6 +135,7 @@ function findSigner(
 function hasSigned(key: Key, text: string, { alg, kid }: JsonObject, knownSigner?: Key): boolean {
   if (key.algorithm !== alg) return false;
   if (kid !== undefined && key.kid !== undefined && key.kid !== kid) return false;
+  // The cache has seen this key sign exactly this text.
   if (key.verifyWith === knownSigner?.verifyWith) return true;
   const lastDot = text.lastIndexOf('.');
   return isSignedBy(key, text.slice(0, lastDot), text.slice(lastDot + 1));

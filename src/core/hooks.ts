@@ -99,9 +99,12 @@ export interface Hooks {
   signInMethods?: Hook<{ userId: string; tx: Transaction }, SignInMethod[]>;
   /** Returns true if this user's password is kept elsewhere, so that none can be set here. */
   forbidsPassword?: Hook<{ userId: string; tx: Transaction }, boolean>;
-  /** Before `accessChanged`, when that has `credentialsToo`. A lock can still be taken here. */
+  /** Before an `accessChanged` that has `credentialsToo`. Take the locks that you need here. */
   beforeRecovery?: Hook<Omit<AccessChange, 'credentialsToo'>>;
-  /** Last in the transaction of the change. A function that it returns is called after the commit. */
+  /**
+   * Last in the transaction of the change. Take no lock here, or it can deadlock with the one that
+   * API keys take. A function that it returns is called after the commit.
+   */
   accessChanged?: Hook<AccessChange, AfterCommit>;
   /** Returns the user's permissions in a tenant, or `undefined` if they are no member of it. */
   tenantPermissions?: Hook<

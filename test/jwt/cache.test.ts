@@ -94,6 +94,18 @@ describe('a token that is in the cache', () => {
       expect(body).toMatchObject({ sub: 'bob!', authorities: ['extra'] });
     }
   });
+
+  test('names the same actor to each request', async () => {
+    const actors = [];
+    function toCaller(caller) {
+      actors.push(caller.actor.sub);
+      Reflect.set(caller.actor, 'sub', 'mallory');
+      return caller;
+    }
+    const bob = await (await startApp({}, { toCaller })).holding({ act: { sub: 'eve' } });
+    for (let count = 0; count < 4; count++) await bob.get('/auth/check');
+    expect(actors).toEqual(['eve', 'eve', 'eve', 'eve']);
+  });
 });
 
 test('a token enters the cache at its second sighting, and is frozen from then on', async () => {

@@ -10,6 +10,7 @@ import { runHooks } from '../hooks.js';
 import type { Session, Transaction, User } from '../platform/database.js';
 import type { Services } from '../services.js';
 import { timeOfIssue } from './cut-offs.js';
+import { rechecks, type Recheck } from './stored-user.js';
 import { rolesOf } from './user-roles.js';
 
 export interface AccessToken {
@@ -138,10 +139,12 @@ export async function callerWithClaims(
   services: Services,
   claims: JsonObject & { iat: number; exp: number },
   via: Caller['via'],
+  recheck: Recheck,
 ): Promise<Caller> {
   const token = await signAccessToken(services, claims);
   const caller = callerOf(token, await services.verify(token), services.config.JWT_ROLES_CLAIM);
   caller.via = via;
+  rechecks.set(caller.claims, recheck);
   return caller;
 }
 

@@ -21,6 +21,10 @@ export async function storeCutOff(
   return tx.cutOff.upsert({ where: { subject }, create: cutOff, update: cutOff });
 }
 
+/** Whether a session of the cut-off's subject is among those that it has yet to mark as ended. */
+export const isAboutToEnd = (id: string, { lastSessionId, keptSessionId }: CutOff): boolean =>
+  lastSessionId !== null && id <= lastSessionId && id !== keptSessionId;
+
 /** The moment for a new token's `jti`. It refuses a session that a cut-off is about to end. */
 export async function timeOfIssue(
   { db, clock }: Services,
@@ -29,9 +33,7 @@ export async function timeOfIssue(
   const userIds = [sub, isJsonObject(act) && act.sub].filter((id) => typeof id === 'string');
   const subjects = [EVERYONE, ...userIds, ...userIds.map(asAdmin)];
   const cutOffs = await db.cutOff.findMany({ where: { subject: { in: subjects } } });
-  const endsSession = ({ lastSessionId, keptSessionId }: CutOff) =>
-    typeof sid === 'string' && lastSessionId && sid <= lastSessionId && sid !== keptSessionId;
-  if (cutOffs.some(endsSession))
+  if (typeof sid === 'string' && cutOffs.some((cutOff) => isAboutToEnd(sid, cutOff)))
     throw new Refusal('invalid_refresh_token', 'The session has ended. Log in again.');
   return laterThan(cutOffs, clock());
 }

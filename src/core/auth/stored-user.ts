@@ -1,11 +1,13 @@
 // Whether a user may act: as a request arrives, and again under a lock as its change is committed.
 import { Refusal, type Reason } from '../../kit/errors.js';
-import { isCutOff, subjectsOf } from '../../kit/guards/cut-off.js';
+import type { Caller } from '../../kit/guards/caller.js';
+import { EVERYONE, isCutOff, subjectsOf } from '../../kit/guards/cut-off.js';
 import { revoked } from '../../kit/guards/invalidator.js';
 import { denied, type Rule } from '../../kit/guards/rules.js';
 import type { Config } from '../config/config.js';
 import type { RequestInfo } from '../http/request-info.js';
-import type { Database, Transaction, User } from '../platform/database.js';
+import type { CutOff, Database, Transaction, User } from '../platform/database.js';
+import { isAboutToEnd } from './cut-offs.js';
 
 export const userDoesNotExist = (): Refusal =>
   new Refusal(
@@ -68,6 +70,12 @@ export async function lockUnchanged(
   throw new Refusal(reason, 'The account has just changed. Log in again.');
 }
 
+/** Finds out whether credentials that have no session, such as a password, are still good. */
+export type Recheck = (tx: Transaction) => Promise<boolean>;
+
+/** By the caller's claims, which every copy of that caller shares. */
+export const rechecks = new WeakMap<Caller['claims'], Recheck>();
+
 /**
  * A request may wait seconds for the hasher or a lock, and its caller be put out meanwhile. Call
  * this in the transaction of the change, after its locks are taken.
@@ -76,18 +84,23 @@ export async function requireCallerStillValid(tx: Transaction, info: RequestInfo
   const { caller } = info;
   if (!caller || caller.foreign) return;
   const cutOffs = await tx.cutOff.findMany({ where: { subject: { in: subjectsOf(caller) } } });
+  // A token that was signed while a change was under way can be later than the change's cut-off.
+  // So what it was issued for is asked too: its session, its password or its key.
+  const recheck = rechecks.get(caller.claims);
   if (
     cutOffs.some((cutOff) => isCutOff(caller, cutOff)) ||
-    (await hasEnded(tx, caller.sessionId)) ||
-    (await hasEnded(tx, caller.claims.act_sid))
+    (await hasEnded(tx, caller.sessionId, cutOffs)) ||
+    (await hasEnded(tx, caller.claims.act_sid, cutOffs)) ||
+    (recheck && !(await recheck(tx)))
   )
     throw revoked();
 }
 
-async function hasEnded(tx: Transaction, sessionId: unknown): Promise<boolean> {
+async function hasEnded(tx: Transaction, sessionId: unknown, cutOffs: CutOff[]): Promise<boolean> {
   if (typeof sessionId !== 'string') return false;
   const session = await tx.session.findUnique({ where: { id: sessionId } });
-  if (session) return session.endedAt !== null;
   // An ended session is deleted, but a restore also loses sessions that nobody has ended.
-  return (await tx.invalidation.count({ where: { name: `sid:${sessionId}` } })) > 0;
+  if (!session) return (await tx.invalidation.count({ where: { name: `sid:${sessionId}` } })) > 0;
+  const ofItsUser = cutOffs.filter(({ subject }) => [EVERYONE, session.userId].includes(subject));
+  return session.endedAt !== null || ofItsUser.some((cutOff) => isAboutToEnd(sessionId, cutOff));
 }

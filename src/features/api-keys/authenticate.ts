@@ -6,7 +6,7 @@ import {
   permissionsOfUser,
 } from '../../core/auth/access-token.js';
 import { checkCanLogIn } from '../../core/auth/stored-user.js';
-import type { ApiKey, User } from '../../core/platform/database.js';
+import type { ApiKey, Transaction, User } from '../../core/platform/database.js';
 import { hashSecret } from '../../core/platform/secrets.js';
 import type { Services } from '../../core/services.js';
 import { addSeconds, toSeconds } from '../../kit/clock.js';
@@ -111,7 +111,13 @@ async function callerOfKey(
     iat: toSeconds(now),
     exp: toSeconds(noLaterThan(key.expiresAt, addSeconds(now, TOKEN_SECONDS))),
   };
-  return callerWithClaims(services, claims, 'api-key');
+  return callerWithClaims(services, claims, 'api-key', (tx) => isUnchanged(tx, key, user));
+}
+
+async function isUnchanged(tx: Transaction, key: ApiKey, user: User): Promise<boolean> {
+  const { id, role, otherRoles, disabled } = user;
+  const where = { id: key.id, user: { id, role, otherRoles, disabled } };
+  return (await tx.apiKey.count({ where })) > 0;
 }
 
 const noLaterThan = (limit: Date | null, time: Date): Date =>

@@ -2,7 +2,7 @@ import { defineFeature, type Declared } from '../../core/index.js';
 import { keyAuthenticator } from './authenticate.js';
 import { createKeyCache, type KeyCache } from './cache.js';
 import { KEY_START, loadChecksumSecret } from './format.js';
-import { followAccessChange } from './keys.js';
+import { followAccessChange, holdBackNewKeys } from './keys.js';
 import { apiKeyRoutes } from './routes.js';
 import { tour } from './tour.js';
 
@@ -28,6 +28,7 @@ export const apiKeys = defineFeature({
   offers: () => ({ 'api-key': { type: 'apiKey', in: 'header', name: 'X-API-Key' } }),
 
   hooks: {
+    beforeRecovery: ({ userId, tx }) => holdBackNewKeys(tx, userId),
     accessChanged: followAccessChange,
     deleteExpired: ({ limit }, { db, clock }) =>
       db.apiKeyChange.deleteMany({ where: { expiresAt: { lt: clock() } }, limit }),

@@ -5,7 +5,7 @@ import { approveLogin } from '../../core/auth/login.js';
 import { lockUnchanged, requireCallerStillValid } from '../../core/auth/stored-user.js';
 import type { AccessChange } from '../../core/hooks.js';
 import type { RequestInfo } from '../../core/http/request-info.js';
-import type { ApiKey, Transaction, User } from '../../core/platform/database.js';
+import { lock, type ApiKey, type Transaction, type User } from '../../core/platform/database.js';
 import { hashSecret } from '../../core/platform/secrets.js';
 import type { Services } from '../../core/services.js';
 import { addSeconds, fromSeconds, toSeconds } from '../../kit/clock.js';
@@ -52,6 +52,7 @@ export async function createKey(
   return db.$transaction(async (tx) => {
     // A reset of the password, or a removal from the tenant, now comes wholly before or after.
     const user = await lockUnchanged(tx, seen);
+    await lock(tx, 'new-api-keys');
     await requireCallerStillValid(tx, info);
     requireAmong(await availableScopes(services, tx, user, tenant), scopes);
     if ((await tx.apiKey.count({ where: { userId: user.id } })) >= MAX_KEYS_PER_USER)
@@ -61,6 +62,11 @@ export async function createKey(
     await audit(services, 'api_key_created', info, user.id, tx, describe(stored));
     return { ...stored, key };
   });
+}
+
+/** The hook `beforeRecovery`. One user's row is locked by then, but everyone's rows are not. */
+export async function holdBackNewKeys(tx: Transaction, userId: string): Promise<void> {
+  if (userId === EVERYONE) await lock(tx, 'new-api-keys');
 }
 
 function requireAmong(available: string[], scopes: string[]): void {

@@ -7,7 +7,7 @@ import { approveLogin, invalidCredentials } from '../../core/auth/login.js';
 import { BASIC_CHALLENGE, basicCredentials } from '../../core/http/basic-header.js';
 import { isFromAnotherOrigin } from '../../core/http/cors.js';
 import { networkOf, requestInfoOf } from '../../core/http/request-info.js';
-import type { User } from '../../core/platform/database.js';
+import type { Transaction, User } from '../../core/platform/database.js';
 import type { Credentials, Services } from '../../core/services.js';
 import { addSeconds, toSeconds } from '../../kit/clock.js';
 import { Refusal } from '../../kit/errors.js';
@@ -24,6 +24,13 @@ interface Checked {
 /** A browser repeats Basic credentials by itself, also when another site's form sets it off. */
 const isForged = (req: Request): boolean =>
   isFromAnotherOrigin(req) && req.get('Sec-Fetch-Mode') !== 'cors';
+
+/** Either sign will do: a login may rehash the same password, and a logout moves only the epoch. */
+async function isUnchanged(tx: Transaction, user: User): Promise<boolean> {
+  const { id, sessionEpoch, passwordHash, role, otherRoles, disabled } = user;
+  const OR = [{ sessionEpoch }, { passwordHash }];
+  return (await tx.user.count({ where: { id, role, otherRoles, disabled, OR } })) > 0;
+}
 
 /** HTTP Basic. A request costs a look at the user's row, and bcrypt runs once a minute. */
 export function basicAuthenticator(services: Services): Authenticator {
@@ -72,7 +79,7 @@ export function basicAuthenticator(services: Services): Authenticator {
 
     const iat = toSeconds(clock());
     const claims = { ...(await claimsOf(services, user)), iat, exp: iat + CACHE_SECONDS };
-    const caller = await callerWithClaims(services, claims, 'basic');
+    const caller = await callerWithClaims(services, claims, 'basic', (tx) => isUnchanged(tx, user));
     loggedIn.set(req, { user, caller });
     return caller;
   }

@@ -1,6 +1,7 @@
 // What ends a key and what does not. The clock stands still, so only a cache that is told can pass.
 import { PASSWORD, refused, startApp } from '../../../../test/support/app.js';
 import { startWithWaitingRoom } from '../../../../test/support/waiting.js';
+import { anyToken, post, requestInfoOf, requireCallerStillValid } from '../../../index.js';
 import { invalidKey, makeKey, routes } from './support.js';
 
 const roles = { USER: ['resource.read'], ADMIN: ['resource.write'] };
@@ -88,6 +89,22 @@ test('a check that a deletion overtakes is not remembered', async () => {
   meanwhile = () => ada.delete(`/auth/api-keys/${key.id}`).expect(204);
   await key.get('/read').expect(204);
   await key.get('/read').expect(invalidKey);
+});
+
+test('a request changes nothing if its user was disabled just after the key was checked', async () => {
+  let meanwhile = () => {};
+  const extraClaims = async () => (await meanwhile(), {});
+  const declaration = { summary: '', access: anyToken, delegated: true };
+  const change = post('/change', declaration, ({ req }) =>
+    app.db.$transaction((tx) => requireCallerStillValid(tx, requestInfoOf(req))),
+  );
+  const app = await startApp({}, { routes: () => [change], extraClaims });
+  const [admin, ada] = [await app.signUpAdmin(), await app.signUp()];
+  const [first, second] = [await makeKey(ada), await makeKey(ada)];
+  await first.post('/change').expect(204);
+
+  meanwhile = () => admin.patch(`/admin/users/${ada.id}`, { disabled: true }).expect(200);
+  await second.post('/change').expect(refused(401, 'jwt_revoked'));
 });
 
 test("a key's token has its scopes and no role, and ends with the key but not with a logout", async () => {

@@ -78,3 +78,21 @@ test('a request that is checked before and after its body is one login, via basi
   await app.post('/large', 'a').auth('ada', password).expect(200, 'basic');
   expect(logins).toBe(1);
 });
+
+test('a request changes nothing if its user was changed just after the password was checked', async () => {
+  let meanwhile;
+  const extraClaims = async (user) => {
+    if (user.username === 'eve') await meanwhile?.();
+    return {};
+  };
+  app = await startApp(app.env, { extraClaims });
+  const eve = await app.signUpAdmin({ username: 'eve' });
+  const admin = await app.signUpAdmin();
+  meanwhile = () => admin.patch(`/admin/users/${eve.id}`, { role: 'USER' }).expect(200);
+
+  await app
+    .patch(`/admin/users/${ada.id}`, { role: 'ADMIN' })
+    .auth('eve', PASSWORD)
+    .expect(refused(401, 'jwt_revoked'));
+  expect(await app.db.user.count({ where: { role: 'ADMIN' } })).toBe(1);
+});

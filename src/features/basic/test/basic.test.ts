@@ -80,9 +80,9 @@ test('a request that is checked before and after its body is one login, via basi
 });
 
 test('a request changes nothing if its user was changed just after the password was checked', async () => {
-  let meanwhile;
+  let meanwhile = () => {};
   const extraClaims = async (user) => {
-    if (user.username === 'eve') await meanwhile?.();
+    if (user.username === 'eve') await meanwhile();
     return {};
   };
   app = await startApp(app.env, { extraClaims });

@@ -54,18 +54,23 @@ async function run(program, args, options, ready) {
 // PostgreSQL and PgBouncer refuse to run as root.
 const user = process.getuid?.() === 0 ? { uid: 65_534, gid: 65_534 } : {};
 
+/** Gives a file or folder to the user that those two run as. */
+function handOver(path) {
+  if (user.uid) chownSync(path, user.uid, user.gid);
+}
+
 /** A key, and a certificate for `localhost` that no authority has signed. Returns their paths. */
-export function makeCertificate(cwd, owner = {}) {
+export function makeCertificate(cwd) {
   const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2';
   const names = '-subj /CN=localhost -addext subjectAltName=DNS:localhost';
   const args = `${request} ${names} -keyout server.key -out server.crt`.split(' ');
-  execFileSync(findProgram('openssl', 'openssl'), args, { cwd, ...owner, stdio: 'pipe' });
+  execFileSync(findProgram('openssl', 'openssl'), args, { cwd, stdio: 'pipe' });
   return { key: join(cwd, 'server.key'), certificate: join(cwd, 'server.crt') };
 }
 
 export async function startPostgresql({ tls = false } = {}) {
   const cwd = mkdtempSync(join(tmpdir(), 'gatehouse-postgresql-'));
-  if (user.uid) chownSync(cwd, user.uid, user.gid);
+  handOver(cwd);
   // A locale that sorts unlike SQLite, as most real servers have.
   const init = [
     '-D',
@@ -84,8 +89,11 @@ export async function startPostgresql({ tls = false } = {}) {
   execFileSync(findProgram('initdb', 'postgresql'), init, { cwd, ...user, stdio: 'pipe' });
   const port = await freePort();
   const args = ['-D', '.', '-h', '127.0.0.1', '-p', port, '-k', '', '-F', '-N', '200'];
-  const { certificate } = tls ? makeCertificate(cwd, user) : {};
-  if (tls) args.push('-l');
+  const { key, certificate } = tls ? makeCertificate(cwd) : {};
+  if (tls) {
+    [key, certificate].forEach(handOver);
+    args.push('-l');
+  }
   const server = await run(
     findProgram('postgres', 'postgresql'),
     args,
@@ -99,7 +107,7 @@ export async function startPostgresql({ tls = false } = {}) {
 export async function startPgbouncer(url) {
   const program = findProgram('pgbouncer', 'pgbouncer');
   const [cwd, port] = [mkdtempSync(join(tmpdir(), 'gatehouse-pgbouncer-')), await freePort()];
-  if (user.uid) chownSync(cwd, user.uid, user.gid);
+  handOver(cwd);
   const settings = [
     '[databases]',
     `postgres = host=127.0.0.1 port=${new URL(url).port} user=gatehouse`,

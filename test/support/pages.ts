@@ -1,7 +1,7 @@
 import axe from 'axe-core';
 import { PASSWORD, startAtPublicUrl } from './app.js';
 import { openBrowser } from './browser.js';
-import { afterTest } from './scratch.js';
+import { afterTest, eventually } from './scratch.js';
 
 export const MARKUP = '<img src=x onerror=alert(1)><b>Ada</b>';
 
@@ -19,9 +19,13 @@ export async function openPages(starting = startAtPublicUrl(), contextOptions = 
 /** What a person does in one tab. */
 export function drive(page, ui) {
   const see = (text) => page.getByText(text).filter({ visible: true }).first().waitFor();
-  const arriveAt = (name) =>
-    page.waitForURL((url) => url.origin + url.pathname === `${ui}/${name}`);
   const press = (name, scope = page) => scope.getByRole('button', { name, exact: true }).click();
+
+  /** Not by `waitForURL`, which throws when a page begins to reload and then goes elsewhere. */
+  async function arriveAt(name) {
+    await eventually(() => expect(page.url().split(/[?#]/)[0]).toBe(`${ui}/${name}`), 60_000);
+    await page.waitForLoadState();
+  }
 
   /** Fills the fields with these labels, and presses the button. */
   async function submit(button, fields = {}, scope = page) {
